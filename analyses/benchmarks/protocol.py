@@ -3,7 +3,8 @@
 python analyses/benchmarks/protocol.py CRA5_FOLDER
 
 The protocol has 500 warm-up and 500 kept iterations a chain, a diagonal metric and Stan's other defaults. The
-chain starts at the mode and is not thinned, both in its favour. Its time is CPU time. Needs Linux.
+chain starts at the mode and is not thinned, both in its favour. If it is cut short, so is its warm-up: every
+iteration after Stan's second metric then counts as a draw. Its time is CPU time. Needs Linux.
 """
 
 import os
@@ -26,6 +27,7 @@ from lsdcore.sampling.convergence import diagnose
 
 MODEL = Path(__file__).resolve().parents[1] / "cra5_2015.toml"
 WARMUP, DRAWS, MOST_SECONDS = 500, 500, 3600
+SECOND_METRIC = 150  # the iteration
 
 
 def main(data: Path) -> None:
@@ -43,7 +45,7 @@ def main(data: Path) -> None:
         seconds = os.wait4(chain.pid, 0)[2].ru_utime
         draws = pd.read_csv(f"{folder}/draws.csv", comment="#").dropna()
 
-    kept = draws[WARMUP:]
+    kept = draws[WARMUP if len(draws) == WARMUP + DRAWS else SECOND_METRIC :]
     print(
         f"{len(draws)} of {WARMUP + DRAWS} iterations and {draws['n_leapfrog__'].sum():.0f} gradients in {seconds:.0f} s"
     )
