@@ -13,6 +13,7 @@ from lsdcore.common.version import __version__
 
 if TYPE_CHECKING:
     from lsdcore.advice.api import evaluate, project, reference
+    from lsdcore.causes.api import productivity
     from lsdcore.diagnostics.api import check, jitter, profile, retrospective, reweight, sensitivity
     from lsdcore.fitting.analysis import Analysis, open_analysis
     from lsdcore.fitting.api import fit
@@ -26,6 +27,7 @@ else:
         __name__,
         {
             "advice.api": ["evaluate", "project", "reference"],
+            "causes.api": ["productivity"],
             "fitting.analysis": ["Analysis", "open_analysis"],
             "fitting.api": ["fit"],
             "results.api": ["figures", "save", "write_report"],
@@ -51,6 +53,7 @@ __all__ = [
     "jitter",
     "open_analysis",
     "open_fit",
+    "productivity",
     "profile",
     "project",
     "reference",

@@ -1,6 +1,6 @@
 """The `lsdcore` command."""
 
-from lsdcore.commands import advice, analyses, diagnostics, fitting, importing
+from lsdcore.commands import advice, analyses, causes, diagnostics, fitting, importing
 from lsdcore.terminal.app import add_command, new_app
 
 app = new_app(
@@ -16,7 +16,7 @@ app = new_app(
 for group in (
     (fitting.init, fitting.fit, fitting.simulate),
     (diagnostics.reweight, diagnostics.check, diagnostics.jitter, diagnostics.profile),
-    (diagnostics.retrospective, diagnostics.sensitivity),
+    (diagnostics.retrospective, diagnostics.sensitivity, causes.productivity),
     (advice.project, advice.reference, advice.evaluate, analyses.report),
 ):
     for command in group:

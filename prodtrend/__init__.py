@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from prodtrend.jobs.standardise.api import standardise
     from prodtrend.jobs.status.api import status
     from prodtrend.results import figures, save
-    from prodtrend.sst.api import read_sst
+    from prodtrend.sst import read_sst
 else:
     __getattr__ = lazy_attributes(
         __name__,
@@ -28,7 +28,7 @@ else:
             "jobs.standardise.api": ["standardise"],
             "jobs.compare.api": ["compare"],
             "jobs.dynamics.api": ["dynamics"],
-            "sst.api": ["read_sst"],
+            "sst": ["read_sst"],
             "jobs.status.api": ["status"],
         },
     )

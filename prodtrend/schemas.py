@@ -2,14 +2,9 @@
 
 from dataclasses import replace
 
+from lsdcore.sst.columns import PLACE, SST_C, STOCK, YEAR
 from lsdcore.tables import Column, Schema
-from lsdcore.tables.schema import spellings
-
-
-def _paired(names: tuple[str, ...], words: tuple[str, ...]) -> tuple[str, ...]:
-    """Each name with each word, in both orders: 'CPUE SE' and 'SE CPUE'."""
-    return tuple(h for n in names for w in words for h in (f"{n} {w}", f"{w} {n}", f"{w} of {n}"))
-
+from lsdcore.tables.schema import paired, spellings
 
 _SE = ("se", "std error", "standard error", "std err", "sd", "sigma")
 _INDEX = ("cpue", "index", "survey", "survey biomass", "biomass")
@@ -27,21 +22,6 @@ SECTORS = {
     "other": ("other mortality",),
 }
 
-STOCK = Column(
-    "stock",
-    "the stock's name",
-    "text",
-    required=False,
-    synonyms=spellings("qma, fishstock, stock name, stock code, stock id, quota management area"),
-    assumed=spellings("area, fishery, region, zone, fma, management area"),
-)
-YEAR = Column(
-    "year",
-    "the fishing year, such as 1992",
-    "year",
-    synonyms=("fishing year", "fish year", "fyear", "fy", "yr", "fishing yr"),
-    assumed=("season", "fishing season"),
-)
 CATCH = Column(
     "catch_t",
     "the total catch in tonnes",
@@ -76,9 +56,9 @@ CPUE_SE = Column(
     at_most=2,
     advice=_SE_ADVICE,
     quantity="fraction",
-    synonyms=(*_paired(("log cpue", "ln cpue", "log"), _SE), "cpue log se", "se cpue"),
-    assumed=(*_SE, *_paired(_INDEX, _SE)),
-    from_cv=("cv", *_paired(_INDEX, ("cv",))),
+    synonyms=(*paired(("log cpue", "ln cpue", "log"), _SE), "cpue log se", "se cpue"),
+    assumed=(*_SE, *paired(_INDEX, _SE)),
+    from_cv=("cv", *paired(_INDEX, ("cv",))),
 )
 # Spawning biomass is left out on purpose: the catch does not come from it alone.
 _BIOMASS = ("biomass", "total biomass")
@@ -101,7 +81,7 @@ BIOMASS_SE = Column(
     at_least=0,
     at_most=2,
     advice=f"{_SE_ADVICE} Head a standard error in tonnes 'biomass_se_t'.",
-    synonyms=(*_paired((*_BIOMASS, "log biomass", "ln biomass", "log"), _SE), "biomass log se"),
+    synonyms=(*paired((*_BIOMASS, "log biomass", "ln biomass", "log"), _SE), "biomass log se"),
     assumed=_SE,
     quantity="fraction",
     rivals=("biomass_se_t", "biomass_cv"),
@@ -114,7 +94,7 @@ BIOMASS_SE_T = Column(
     at_least=0,
     advice="A standard error cannot be negative.",
     quantity="mass",
-    with_unit=(*_paired(_BIOMASS, _SE), *_SE),
+    with_unit=(*paired(_BIOMASS, _SE), *_SE),
     rivals=("biomass_se", "biomass_cv"),
 )
 BIOMASS_CV = Column(
@@ -125,7 +105,7 @@ BIOMASS_CV = Column(
     at_least=0,
     at_most=2,
     advice="Give a CV as a fraction, or put (%) in the header.",
-    synonyms=_paired(_BIOMASS, ("cv",)),
+    synonyms=paired(_BIOMASS, ("cv",)),
     assumed=("cv",),
     quantity="fraction",
     rivals=("biomass_se", "biomass_se_t"),
@@ -151,9 +131,9 @@ LN_Q_SE = Column(
     at_most=2,
     advice=_SE_ADVICE,
     quantity="fraction",
-    synonyms=_paired(_LN_Q, _SE),
-    assumed=(*_SE, *_paired(("q",), _SE)),
-    from_cv=_paired(("q", "catchability"), ("cv",)),
+    synonyms=paired(_LN_Q, _SE),
+    assumed=(*_SE, *paired(("q",), _SE)),
+    from_cv=paired(("q", "catchability"), ("cv",)),
 )
 Q_YEAR = Column(
     "q_year",
@@ -183,60 +163,6 @@ LAG = Column(
     advice="A lag is a number of years, from 0 up.",
     synonyms=("sst lag",),
 )
-SST_C = Column(
-    "sst_c",
-    "the year's mean SST in °C",
-    blanks=True,
-    at_least=-10,
-    at_most=45,
-    advice="Give SST in °C, and leave the cell empty for a year with none.",
-    quantity="temperature",
-    synonyms=("sst", "mean sst", "annual sst", "sea surface temperature", "temperature", "temp"),
-)
-
-
-def _longitude(name: str, meaning: str, *synonyms: str) -> Column:
-    return Column(
-        name,
-        f"{meaning} in degrees east",
-        required=False,
-        blanks=True,
-        at_least=-360,
-        at_most=360,
-        advice="A longitude is from -360 to 360.",
-        synonyms=synonyms,
-        quantity="longitude",
-    )
-
-
-def _latitude(name: str, meaning: str, *synonyms: str) -> Column:
-    return Column(
-        name,
-        f"{meaning} in degrees north",
-        required=False,
-        blanks=True,
-        at_least=-90,
-        at_most=90,
-        advice="A latitude is from -90 to 90. Check that it is not a longitude.",
-        synonyms=synonyms,
-        quantity="latitude",
-    )
-
-
-_LON = ("lon", "long", "longitude")
-_LAT = ("lat", "latitude")
-_PLACE = (
-    _longitude("lon", "the longitude", *_LON, "lng"),
-    _latitude("lat", "the latitude", *_LAT),
-    _longitude("lon_min", "the box's western edge", "west", *_paired(_LON, ("min",))),
-    _longitude("lon_max", "the box's eastern edge", "east", *_paired(_LON, ("max",))),
-    _latitude("lat_min", "the box's southern edge", "south", *_paired(_LAT, ("min",))),
-    _latitude("lat_max", "the box's northern edge", "north", *_paired(_LAT, ("max",))),
-    Column(
-        "polygon", "the path of a GeoJSON file", "text", required=False, blanks=True, synonyms=("geojson",)
-    ),
-)
-
 DATA = Schema("data", (STOCK, YEAR, CATCH, CPUE, CPUE_SE), key=("stock", "year"), wide="stock")
 BIOMASS_DATA = replace(DATA, columns=(STOCK, YEAR, CATCH, BIOMASS, BIOMASS_SE, BIOMASS_SE_T, BIOMASS_CV))
 STOCKS = Schema("stocks", (STOCK, LN_Q, LN_Q_SE, Q_YEAR, TIMING, LAG), key=("stock",))
@@ -250,6 +176,6 @@ def covariate(name: str) -> Schema:
     return Schema("sst", (STOCK, YEAR, value), key=("stock", "year"), wide="stock")
 
 
-PLACES = Schema("stocks", (STOCK, *_PLACE), key=("stock",), elsewhere=STOCKS.columns)
-POINT, AREA = _PLACE[:2], _PLACE[2:]
+PLACES = Schema("stocks", (STOCK, *PLACE), key=("stock",), elsewhere=STOCKS.columns)
+POINT, AREA = PLACE[:2], PLACE[2:]
 OF_A_RUN = (DATA, BIOMASS_DATA, STOCKS.plus(GROUP), SST, PLACES)

@@ -22,6 +22,8 @@ data {
   #include "data/blends.stan"
   #include "data/coordinates.stan"
   #include "data/length_population.stan"
+  #include "data/length_covariates.stan"
+  #include "data/serial.stan"
   #include "data/length_observations.stan"
   #include "data/length_steering.stan"
 }
@@ -36,9 +38,10 @@ transformed parameters {
   vector[n_free] unbounded = from_sampler(z, centre, whitening, bend_at, bend_centre, bend_width, bend_tilt, bend);
   real objective = 0;  // the negative log posterior
   {
-    vector[n_free + n_fixed + n_blends] theta = with_blends(
-      parameter_values(unbounded, free_lower, free_width, logged_at, fixed_values),
-      blend_early_at, blend_late_at, blend_share);
+    vector[n_free + n_fixed + n_blends + n_scaled] theta = with_covariates(
+      with_blends(parameter_values(unbounded, free_lower, free_width, logged_at, fixed_values),
+                  blend_early_at, blend_late_at, blend_share),
+      scaled_at, scaled_anomaly, effect_at);
 
     // 1. Growth, maturation, natural mortality and recruitment.
     array[n_transitions + n_mixtures] matrix[n_bins, n_bins] growth = growth_transitions(
@@ -48,8 +51,11 @@ transformed parameters {
     array[n_lives] vector[n_bins] maturing = maturation(sizes, life_dt, theta[maturity_50_at], theta[maturity_95_add_at]);
     vector[n_lives] natural = life_dt .* theta[M_at];
     array[n_regions] vector[n_years] recruits;
+    vector[n_forced] forcing;  // what covariates multiply recruitment by
+    if (n_forced > 0) forcing = exp(recruit_anomaly * theta[effect_at]);
     for (r in 1:n_regions) {
       recruits[r] = recruitment(theta[ln_R0_at[r]], theta[sigma_R_at], theta[deviation_at[r]], bias_corrected[r]);
+      if (n_forced > 0) recruits[r] = recruits[r] .* forcing[((r - 1) * n_years + 1):(r * n_years)];
     }
 
     // 2. What each gear catches and kills.
@@ -65,9 +71,9 @@ transformed parameters {
       nsl_weight[g] = exposed[g] .* weight;
     }
 
-    // 3. The start, in equilibrium with the first year's processes.
+    // 3. The start, in equilibrium with the first year's processes, at the covariates' baselines.
     array[n_regions] vector[n_cells] numbers = equilibrium_numbers(
-      theta, ln_R0_at, U0_at, movement_at, dt[1:first_year_steps], place_gear, place_life, exposed, retained,
+      theta, ln_R0_at, U0_at, movement_at, dt[1:first_year_steps], place_gear, start_life, exposed, retained,
       natural, growth, male_transition, female_transition, maturing, route_from, route_to, mobile,
       open_share, recruit_sizes, start_sweeps);
 
@@ -112,6 +118,7 @@ transformed parameters {
           recruits[r, step_year[t]] = steered_recruits(
             place_steered[p], present[p], unbounded, steered_at, steering_gain, steering_offset,
             free_lower, free_width, theta[ln_R0_at[r]], theta[sigma_R_at]);
+          if (n_forced > 0) recruits[r, step_year[t]] *= forcing[(r - 1) * n_years + step_year[t]];
         }
         numbers[r] += (dt[t] * open_share[p] * recruits[r, step_year[t]]) * recruit_sizes;
         if (staying_open[p] < 1) numbers[r] *= staying_open[p];
@@ -147,6 +154,10 @@ transformed parameters {
       tag_size, tag_years, tag_growth, tag_weight, first_tag, last_tag, alpha_size, beta_size, tag_min_sd,
       theta[growth_alpha_at], theta[growth_diff_at], theta[growth_shape_at], theta[growth_cv_at], theta[growth_obs_sd_at]);
     if (n_deviations > 0) objective += deviations_penalty(theta[estimated_deviation_at], theta[sigma_R_at]);
+    if (n_serial > 0) {
+      objective += serial_penalty(theta[serial_at], rep_vector(theta[sigma_R_at], n_serial), serial_time, serial_previous,
+                                  serial_follows, theta[rho_R_at], theta[trend_R_at]);
+    }
     objective += shortfall_penalty(share_taken);
     objective += prior_penalty(theta, normal_at, normal_mean, normal_sd, lognormal_at, lognormal_median, lognormal_sd,
                                beta_at, beta_a, beta_b, log_uniform_at);

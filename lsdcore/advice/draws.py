@@ -48,6 +48,16 @@ class Draws:
         """Each series of the stock now, as (region, draw)."""
         return _joined([block.stock() for block in self.blocks])
 
+    def unfished(self) -> "Draws":
+        """Before the model's first year, had the stock never been fished."""
+        return Draws([block.unfished() for block in self.blocks], self.size)
+
+    def live_under(self, conditions: tuple[Floats, Floats] | None) -> None:
+        """Set the coming year's designs of mortality and growth, if the fit has covariates."""
+        if conditions is not None:
+            for block in self.blocks:
+                block.live_under(*conditions)
+
     def advance(self, catch: Floats, deviation: Floats, rate: Floats | None = None) -> dict[str, Floats]:
         """Fish one year, and give each series of that fishing as (region, draw).
 

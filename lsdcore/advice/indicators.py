@@ -10,14 +10,16 @@ from lsdcore.common.arrays import QUANTILES, Floats, quantiles
 from lsdcore.interface.structured import RATES
 
 _LETTERS = {"B": "biomass_t", "SSB": "spawning_biomass_t", "T": "total_biomass_t"}
-_OF_THE_FIT = ("B0", "SSB0", "T0", "B0now", "SSB0now", "T0now", "Bmin", "Bref", "Bmsy", "MSY")
+_OF_THE_FIT = ("B0", "SSB0", "T0", "B0now", "SSB0now", "T0now", "Bmin", "Bref", "Bmsy", "MSY", "dynamic_Bmsy")
 # Pairs of quantities: the first is divided by, or compared with, the second.
 _TO_NOW_AND_UNFISHED = [
     (letter + top, letter + bottom)
     for letter in _LETTERS
     for top, bottom in (("proj", "curr"), ("curr", "0"), ("proj", "0"))
 ]
-_TO_LEVELS = [(top, level) for level in ("B_R", "Bref", "Bmin", "Bmsy") for top in ("Bcurr", "Bproj")]
+_TO_LEVELS = [
+    (top, level) for level in ("B_R", "Bref", "Bmin", "Bmsy", "dynamic_Bmsy") for top in ("Bcurr", "Bproj")
+]
 # The weighted rate is a fixed share of the plain one, so their ratios are the same.
 _TO_U_R = [(f"U{when}{ending}", f"U_R{ending}") for ending in ("", "_AW") for when in ("curr", "proj")]
 _RATIOS = [*_TO_NOW_AND_UNFISHED, *_TO_LEVELS, ("Uproj", "Ucurr"), ("Uproj_AW", "Ucurr_AW"), *_TO_U_R]
@@ -39,6 +41,8 @@ _DECISION_COLUMNS = [
     NOT_TAKEN,
     "Uproj_weighted",
     "Uproj_AW",
+    "Bproj_over_dynamic_B0",
+    "P(SSBproj < 20% dynamic SSB0)",
 ]
 #: Each quantity's year, or NaN if it has none, and its (region or total, draw) values.
 _Dated = dict[str, tuple[float, Floats]]
@@ -54,6 +58,12 @@ def _values(paths: Paths, levels: Series, reference: Mapping[str, Floats]) -> _D
             end = last - paths.stock_from if letter in ("B", "CPUE") else len(paths.years)
             found[f"{letter}curr"] = (paths.stock_from, paths.stock[name][0])
             found[f"{letter}proj"] = (paths.stock_from + end, paths.stock[name][end])
+            if (ratio := f"{letter}_over_dynamic_{letter}0") in paths.stock:
+                for when, at in (("curr", 0), ("proj", end)):
+                    found[f"{letter}{when}_over_dynamic_{letter}0"] = (
+                        paths.stock_from + at,
+                        paths.stock[ratio][at],
+                    )
     for ending, (name, *_) in RATES.items():
         if name in paths.fished:
             rate = paths.fished[name]
@@ -100,6 +110,10 @@ def _probabilities(dated: _Dated, paths: Paths) -> pd.DataFrame:
         for percent in LIMITS:
             limit = percent / 100 * values["SSB0"]
             chances[f"P({name} < {percent}% SSB0)"] = _chance(limit - values[name])
+    for name in ("SSBcurr", "SSBproj"):
+        for percent in LIMITS:
+            depletion = values[f"{name}_over_dynamic_SSB0"]
+            chances[f"P({name} < {percent}% dynamic SSB0)"] = _chance(percent / 100 - depletion)
     chances[NOT_TAKEN] = _chance(paths.fished["catch_not_taken_t"].max(axis=0))
     wide = pd.DataFrame(chances, pd.Index(paths.regions, name="region")).rename_axis(columns="quantity")
     return wide.unstack().dropna().rename("probability").reset_index()

@@ -9,12 +9,23 @@ import pandas as pd
 from lsdcore.advice.catches import Order
 from lsdcore.advice.projection_start import Basis
 from lsdcore.common.arrays import QUANTILES, Floats, quantiles
-from lsdcore.interface.structured import RATES, exploitation_rates, region_labels, with_total
+from lsdcore.interface.structured import RATES, exploitation_rates, region_labels, with_totals
 
 Series = dict[str, Floats]
 #: From the projected year's position, the stock now, and the year before's fishing (empty at first).
 Policy = Callable[[int, Series, Series], Order]
-STOCK_SERIES = ("biomass_t", "spawning_biomass_t", "total_biomass_t")
+#: Each dynamic reference point, the series that it is the unfished level of, and their ratio.
+DYNAMIC = {
+    "dynamic_B0_t": ("biomass_t", "B_over_dynamic_B0"),
+    "dynamic_SSB0_t": ("spawning_biomass_t", "SSB_over_dynamic_SSB0"),
+}
+STOCK_SERIES = (
+    "biomass_t",
+    "spawning_biomass_t",
+    "total_biomass_t",
+    *DYNAMIC,
+    *(ratio for _, ratio in DYNAMIC.values()),
+)
 FISHED_SERIES = (
     "catch_t",
     "managed_catch_t",
@@ -70,11 +81,15 @@ def run(basis: Basis, policy: Policy) -> Paths:
             if order.size_limits is not None:
                 for block in draws.blocks:
                     block.limit_sizes(order.size_limits)
+            draws.live_under(basis.conditions[position])
             fishing = draws.advance(order.catch, deviation, order.rate)
             fished.append(_with_totals(fishing, last_catch))
             stocks.append(_with_totals(draws.stock(), last_catch))
     stock_from = basis.years[0] - draws.any.stock_lag
-    return Paths(_by_year(stocks), _by_year(fished), basis.years, stock_from, region_labels(basis.regions))
+    stock = _by_year(stocks)
+    for name, (series, ratio) in DYNAMIC.items() if basis.unfished else ():
+        stock |= {name: basis.unfished[series], ratio: stock[series] / basis.unfished[series]}
+    return Paths(stock, _by_year(fished), basis.years, stock_from, region_labels(basis.regions))
 
 
 def _by_year(years: list[Series]) -> Series:
@@ -83,7 +98,7 @@ def _by_year(years: list[Series]) -> Series:
 
 def _with_totals(values: Series, catch: Floats) -> Series:
     """(region, draw) series with a row for the total, if there are several regions. `catch` is by region."""
-    found = {name: with_total(own, axis=0) for name, own in values.items()}
+    found = with_totals(values)
     found |= exploitation_rates(found)
     if "cpue" in found and len(catch) > 1:  # catch over effort, with the last year's split of the catch
         seen = np.isfinite(values["cpue"][:, 0])

@@ -144,4 +144,10 @@ def performance(basis: Basis, procedure: Procedure, risk: float) -> dict[str, pd
     found = pd.DataFrame({"region": paths.regions, **table})
     safe = (found["worst_year_risk"] < risk).to_numpy(copy=True)
     safe[-1] = safe.all()  # a total is not safe while a region is not
-    return {"performance": found.assign(safe=safe), "trajectories": paths.table()}
+    dynamic = paths.stock["SSB_over_dynamic_SSB0"][1:]
+    found = found.assign(
+        safe=safe,
+        final_SSB_over_dynamic_SSB0=np.median(dynamic[-1], axis=1),
+        p_below_20pct_dynamic_SSB0=(dynamic < 0.2).mean(axis=(0, 2)),
+    )
+    return {"performance": found, "trajectories": paths.table()}

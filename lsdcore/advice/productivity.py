@@ -89,4 +89,8 @@ def describe(settings: Productivity) -> str:
         parts.append(f"changes by {100 * settings.trend:+g}% a year{until}")
     if settings.sst_effect is not None:
         parts.append(f"follows {settings.sst}, by {100 * np.expm1(settings.sst_effect):+.0f}% for each °C")
-    return f"In the scenario, recruitment {' and '.join(parts)}."
+    parts = [f"recruitment {' and '.join(parts)}"] if parts else []
+    for name, own in settings.covariates.items():
+        path = f"follows {own.table}" if own.table else f"changes by {own.change:+g} a year"
+        parts.append(f"{name} {path}, with the effects that the fit estimated")
+    return f"In the scenario, {'; and '.join(parts)}."

@@ -1,18 +1,21 @@
 """What all the projections of one fit share: the draws, their state now, and their future recruitment."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lsdcore.advice import productivity, recruitment
 from lsdcore.advice.catches import Planner
+from lsdcore.advice.covariates import Outlook, scenario_paths
 from lsdcore.advice.draws import Draws
 from lsdcore.advice.request import Request
 from lsdcore.advice.settings import Recruitment
 from lsdcore.common.arrays import Floats, Ints
 from lsdcore.common.errors import InputError, year_ranges
 from lsdcore.fitting.result import Fit, is_sampled, theta_of
+from lsdcore.interface.structured import with_totals
+from lsdcore.models.shared.covariates import covariates_of
 from lsdcore.parallel.batch import fingerprint
 
 AS_FITTED, SCENARIO = "as fitted", "scenario"
@@ -27,6 +30,10 @@ class Basis:
     regions: list[str]
     levels: dict[str, Floats]  # the fit's B0 and its kin, in tonnes, as (region or total, draw)
     deviations: Floats  # of log recruitment, as (projected year, region, draw)
+    #: By projected year, the covariates' designs for mortality and growth. None if the fit has no covariate.
+    conditions: list[tuple[Floats, Floats] | None]
+    #: The stock had it never been fished, now and after each projected year, as (year, region or total, draw).
+    unfished: dict[str, Floats]
     key: Any  # all that these depend on
     notes: list[str]
 
@@ -59,41 +66,90 @@ def bases(request: Request, years: int, draws: int | None, long_term: bool = Fal
     last = start.any.last_year
 
     # Each year's (region, draw) deviations: the fit's before `first`, and drawn from then on.
-    fitted = _fitted(request, start)
+    fitted = _fitted(request, start, theta[chosen])
     span = _pattern_years(request, fitted, long_term)
     first = _first_drawn(settings.recruitment, fitted, start, request.source)
     drawn_years = range(first, last + years + 1 - lag)
     drawn = recruitment.drawn(fitted, settings.recruitment, span, drawn_years, request.seed)
-    by_year = dict(zip(fitted.years, np.moveaxis(fitted.deviations, 2, 0), strict=True))
-    by_year |= dict(zip(drawn_years, drawn, strict=True))
+    outlook = Outlook(start.any.effects, span, {}, {}, request.source)
 
-    # Replay the fitted years, with drawn recruitment in those that the fit's is not kept for.
-    for block in start.blocks:
-        block.replayed(min(first + lag, last + 1))
+    def with_covariates(own: Outlook) -> Floats:
+        """The drawn deviations hold the effects of the span's mean covariates. This adds the rest."""
+        design = own.design("recruitment", drawn_years, from_usual=True)
+        return drawn + np.moveaxis(own.effects.shift(theta[chosen], design), 2, 0)
+
+    by_year = dict(zip(fitted.years, np.moveaxis(fitted.deviations, 2, 0), strict=True))
+    by_year |= dict(zip(drawn_years, with_covariates(outlook), strict=True))
+
     notes = [f"Future recruitment is {settings.recruitment.method}, after that of {span[0]}-{span[1]}."]
+    if outlook.effects:
+        notes.append(
+            f"As fitted, each covariate stays at its mean of {span[0]}-{span[1]} once its known values run out."
+        )
     if replaced := range(first, last + 1 - lag):
         notes.append(
             f"Recruitment of {year_ranges(replaced)} is drawn too, so current values differ from the fit's. "
             f"To keep the fit's, set from_year = {replaced.stop} under [recruitment]."
         )
-    for year in replaced:
-        start.advance(start.any.fitted()[0], by_year[year])
+    unfished = None if long_term else _replayed(start.unfished(), by_year, replaced, fished=False)
+    _replayed(start, by_year, replaced, fished=True)
 
     ahead = range(last + 1 - lag, last + years + 1 - lag)
-    deviations = np.array([by_year[year] for year in ahead])
-    key = [request.fit_id, count, request.index, first, fingerprint(drawn), years]
-    as_fitted = Basis(start, regions, _levels(request.fit, chosen), deviations, key, notes)
-    if not settings.productivity:
-        return {AS_FITTED: as_fitted}
-    if settings.productivity.until is not None and settings.productivity.until < ahead[0]:
+    levels = _levels(request.fit, chosen)
+
+    def basis(deviations: Floats, own: Outlook) -> Basis:
+        conditions = [_conditions(own, year) for year in range(last + 1, last + years + 1)]
+        never_fished = _without_catch(unfished.copy(), deviations, conditions) if unfished else {}
+        key = [
+            request.fit_id,
+            count,
+            request.index,
+            first,
+            fingerprint([drawn, deviations, conditions]),
+            years,
+        ]
+        return Basis(start, regions, levels, deviations, conditions, never_fished, key, notes)
+
+    cases = {AS_FITTED: basis(np.array([by_year[year] for year in ahead]), outlook)}
+    if not (scenario := settings.productivity):
+        return cases
+    if scenario.until is not None and scenario.until < ahead[0]:
         raise InputError(
             f"{request.source}: productivity.until leaves the trend no effect, since that begins in {ahead[0]}. "
             "Give a later year."
         )
-    sst = request.tables.get("sst")
-    shift = productivity.shift(settings.productivity, sst, regions, ahead, span, count, request.seed)
-    scenario = replace(as_fitted, deviations=deviations + shift, key=[key, fingerprint(shift)])
-    return {AS_FITTED: as_fitted, SCENARIO: scenario}
+    paths = scenario_paths(
+        scenario.covariates, request.tables, covariates_of(request.model), request.source, notes
+    )
+    changes = {name: own.change for name, own in scenario.covariates.items() if own.change is not None}
+    outlook = Outlook(outlook.effects, span, paths, changes, request.source)
+    by_year |= dict(zip(drawn_years, with_covariates(outlook), strict=True))
+    shift = productivity.shift(scenario, request.tables.get("sst"), regions, ahead, span, count, request.seed)
+    return cases | {SCENARIO: basis(np.array([by_year[year] for year in ahead]) + shift, outlook)}
+
+
+def _replayed(draws: Draws, deviations: dict[int, Floats], replaced: range, fished: bool) -> Draws:
+    """Moved on, in place, through the fitted years, with drawn recruitment in those that are `replaced`."""
+    future = draws.any
+    for block in draws.blocks:
+        block.replayed(min(replaced.start + future.recruit_lag, future.last_year + 1), fished)
+    for year in replaced:
+        draws.advance(future.fitted()[0] * fished, deviations[year])
+    return draws
+
+
+def _conditions(outlook: Outlook, year: int) -> tuple[Floats, Floats] | None:
+    years = range(year, year + 1)
+    return (outlook.design("mortality", years), outlook.design("growth", years)) if outlook.effects else None
+
+
+def _without_catch(draws: Draws, deviations: Floats, conditions: list[Any]) -> dict[str, Floats]:
+    stocks = [with_totals(draws.stock())]
+    for deviation, own in zip(deviations, conditions, strict=True):
+        draws.live_under(own)
+        draws.advance(0 * draws.any.last_catch[..., None], deviation)
+        stocks.append(with_totals(draws.stock()))
+    return {name: np.array([own[name] for own in stocks]) for name in ("biomass_t", "spawning_biomass_t")}
 
 
 def _levels(fit: Fit, chosen: Ints) -> dict[str, Floats]:
@@ -118,7 +174,7 @@ def _pattern_years(request: Request, fitted: recruitment.Fitted, long_term: bool
     return span
 
 
-def _fitted(request: Request, start: Draws) -> recruitment.Fitted:
+def _fitted(request: Request, start: Draws, theta: Floats) -> recruitment.Fitted:
     future = start.any
     rows = request.model.observations
     deviations = start.gathered(lambda own: own.deviations)  # (region, draw, year)
@@ -127,6 +183,11 @@ def _fitted(request: Request, start: Draws) -> recruitment.Fitted:
     if not len(years):  # a model of steady recruitment
         years = np.array([future.last_year - future.recruit_lag])
         deviations = np.zeros((len(request.model.regions), len(sigma), 1))
+    elif sigma.any() and future.effects.on("recruitment"):  # the covariates' own ups and downs add to it
+        from scipy.signal import detrend  # slow to import
+
+        shift = future.effects.shift(theta, future.effects.design("recruitment", years.tolist()))
+        sigma = np.sqrt(sigma**2 + detrend(shift).var(axis=2).mean(axis=0))
     seen = [rows.loc[rows["kind"] == kind, "year"] for kind in ("composition", "index")]
     data_from = next((own.min() for own in seen if len(own)), years[0])
     return recruitment.Fitted(deviations, years, sigma, int(data_from))

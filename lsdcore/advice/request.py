@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lsdcore.advice.catches import CATCHES
+from lsdcore.advice.covariates import located
 from lsdcore.advice.idle import idle_settings
 from lsdcore.advice.productivity import SST
 from lsdcore.advice.settings import AdviceSettings
@@ -15,6 +16,8 @@ from lsdcore.fitting.analysis import fit_id
 from lsdcore.fitting.result import Fit, model_of, open_fit
 from lsdcore.interface.structured import StructuredModel
 from lsdcore.models.registry import FilePath
+from lsdcore.models.shared.covariate_tables import wanted_covariates
+from lsdcore.models.shared.covariates import covariates_of
 from lsdcore.models.shared.reading import Wanted, read_all
 from lsdcore.storage.provenance import check_seed, settings_records
 from lsdcore.tables import Table, check_ignored
@@ -28,7 +31,7 @@ class Request:
     fit_id: str
     model: StructuredModel
     settings: AdviceSettings
-    tables: Mapping[str, Table]  # "sst", and "catches NAME" for an option
+    tables: Mapping[str, Table]  # "sst", "covariate NAME", and "catches NAME" for an option
     index: str | None  # the one that stands for CPUE
     seed: int
     source: str
@@ -70,6 +73,10 @@ def read_request(
     wanted = {f"catches {name}": Wanted(o.table, CATCHES) for name, o in settings.options.items() if o.table}
     if settings.productivity and settings.productivity.sst:
         wanted["sst"] = Wanted(settings.productivity.sst, SST)
+    if settings.productivity:
+        wanted |= wanted_covariates(
+            located(settings.productivity.covariates, covariates_of(model), folder, source)
+        )
     tables = read_all(wanted, folder, settings.tables)
     check_ignored(settings.tables, list(tables.values()))
     return Request(

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from lsdcore.common.settings import Section
-from lsdcore.models.shared.fields import Positive
+from lsdcore.models.shared.covariate_settings import YearlySeries
+from lsdcore.models.shared.fields import Positive, Years
 from lsdcore.models.shared.lookup import Amount
 from lsdcore.tables import TableOptions
 
@@ -38,8 +39,25 @@ class Recruitment(Section):
         return self
 
 
+class CovariatePath(YearlySeries):
+    """The future of one of the fit's covariates: a series, or a steady change from its recent mean."""
+
+    change: float | None = None  # a year, in its own units
+    overlap_years: Years | Literal[False] | None = None  # over which the series is given the observed mean
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.table is None) == (self.change is None):
+            raise ValueError("give either table or change.")
+        if self.table is None and (
+            spare := [name for name, own in self if own is not None and name != "change"]
+        ):
+            raise ValueError(f"{', '.join(spare)} has no effect without a table. Remove it.")
+        return self
+
+
 class Productivity(Section):
-    """A scenario in which recruitment follows a trend, SST or both."""
+    """A scenario in which recruitment follows a trend or SST, or the fit's covariates take given paths."""
 
     trend: float | None = Field(None, gt=-0.5, lt=0.5)  # the yearly change in recruitment, as a fraction
     until: int | None = None  # the trend's last year
@@ -48,13 +66,14 @@ class Productivity(Section):
     sst_effect_sd: NotNegative = 0.0
     sst_lag: int = Field(0, ge=0, le=20)
     baseline_c: float | None = None
+    covariates: dict[str, CovariatePath] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.sst is None) != (self.sst_effect is None):
             raise ValueError("sst (a table) and sst_effect go together. Give both.")
-        if self.trend is None and self.sst is None:
-            raise ValueError("give a trend, or sst and sst_effect.")
+        if self.trend is None and self.sst is None and not self.covariates:
+            raise ValueError("give a trend, or sst and sst_effect, or covariates.")
         return self
 
 

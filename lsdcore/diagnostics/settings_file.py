@@ -10,6 +10,7 @@ from lsdcore.common.settings import toml_text
 from lsdcore.interface.model import Model
 from lsdcore.models.registry import KINDS, settings_values
 from lsdcore.models.shared.reading import Wanted
+from lsdcore.sst.files import is_netcdf
 from lsdcore.storage.provenance import file_hash
 
 _SEAL = "# lsdcore replaces this file only while it is unedited: "
@@ -25,6 +26,15 @@ def table_files(model: Model) -> dict[str, Path | None]:
     files: dict[str, Path | None] = {}
     for role, wanted in wanted_tables(model.settings).items():
         table = model.tables[role]
+        if wanted.gridded and is_netcdf(
+            table.name
+        ):  # perhaps thousands of files, so they are not hashed again
+            named = Path(table.name)
+            files[wanted.path] = named.absolute() if any(named.parent.glob(named.name)) else None
+            if stocks := wanted.gridded.stocks:
+                places = Path(table.name.removesuffix(str(Path(wanted.path)))) / stocks
+                files[stocks] = places.resolve() if places.is_file() else None
+            continue
         name = Path(wanted.path).name
         file = Path(table.name.rpartition(name)[0] + name)  # a workbook's name goes on to its sheet
         files[wanted.path] = file.resolve() if file.is_file() and file_hash(file) == table.sha256 else None

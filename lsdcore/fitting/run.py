@@ -99,7 +99,9 @@ def fit_model(
         "curves": table_group(summary.curve_table(model, theta, theta_draws)),
         "inputs": inputs_group(model),
     }
-    if sample is not None:
+    if sample is None:
+        groups["curvature"] = xr.Dataset({"hessian": (("row", "column"), found.mode.hessian)})
+    else:
         groups["sample_stats"] = sample.statistics()
         groups["pilot"] = sampler.pilot().dataset()
     tree = xr.DataTree.from_dict(groups)

@@ -141,7 +141,7 @@ class Model(ABC):
         return "Size (mm)"
 
     def with_yields(self, theta: Floats, quantities: xr.Dataset) -> xr.Dataset:
-        """`quantities` with MSY and its kin, where those cost too much for `evaluate`."""
+        """`quantities` with MSY, dynamic B0 and their kin, where those cost too much for `evaluate`."""
         return quantities
 
     def reweighted(self, factors: Mapping[str, float]) -> dict[str, Any]:

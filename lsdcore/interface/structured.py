@@ -1,7 +1,7 @@
 """What the models with recruits and sizes or ages share, and what advice needs from them."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -9,8 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from lsdcore.common.arrays import Bools, Floats
+from lsdcore.interface.dynamic_levels import periods_of, with_dynamic_levels
+from lsdcore.interface.effects import Effects
 from lsdcore.interface.future import Future
 from lsdcore.interface.model import TOTAL, Model
+from lsdcore.interface.replay import Replayer
 from lsdcore.interface.yields import maximum_yield
 
 #: Each exploitation rate's ending in names such as Ucurr_AW, its series, and that series' catch and biomass.
@@ -29,6 +32,7 @@ class StructuredFuture(Future):
     # By region. One that never had a managed catch gets none in MSY or the reference levels.
     ever_fished: Bools
     last_year: int  # the model's
+    effects: Effects  # `deviations` include those on recruitment
     most_rate: float  # no higher exploitation rate can be reached
     stock_lag: ClassVar[int] = 0  # `stock` describes the year `year - stock_lag`
     has_size_limits: ClassVar[bool] = False
@@ -56,15 +60,39 @@ class StructuredFuture(Future):
     def follow(self, index: str) -> None:
         """Predict this index as `cpue` from now on, in `stock` too. Its drift stops at the model's last year."""
 
+    @abstractmethod
+    def live_under(self, mortality: Floats, growth: Floats) -> None:
+        """Set the covariates of the years after the model's, as (region, 1, effect) designs. At first they are 0."""
+
+    @abstractmethod
+    def unfished(self) -> Self:
+        """This stock before the model's first year, had it never been fished."""
+
+    @abstractmethod
+    def yields_in(self, periods: Sequence[range], effort: Floats) -> list[dict[str, Floats]]:
+        """As `equilibrium` at MSY, under each period's mean recruitment, growth and natural mortality.
+
+        `effort` is that of the static MSY, which spares a search where only recruitment differs.
+        """
+
     def limit_sizes(self, limits: Floats) -> None:
         """Change the (season, region, sex) size limits. NaN stands for the last model year's."""
         raise NotImplementedError
 
-    def replayed(self, until: int) -> Self:
-        """Moved on, in place, to the start of the year `until`, under the fitted catches and deviations."""
+    def replayed(self, until: int, fished: bool = True) -> Self:
+        """Moved on, in place, to the start of the year `until`, under the fitted deviations, and catches if `fished`."""
         while self.year < until:
-            self.advance(*self.fitted())
+            catch, deviation = self.fitted()
+            self.advance(catch * fished, deviation)
         return self
+
+    def stock_by_year(self) -> dict[int, dict[str, Floats]]:
+        """Moved on, in place, through the model's years with no catch. Gives each year's `stock`, with totals."""
+        first, stocks = self.year, {self.year - self.stock_lag: self.stock()}
+        while self.year <= self.last_year:
+            self.replayed(self.year + 1, fished=False)
+            stocks[self.year - self.stock_lag] = self.stock()
+        return {year: with_totals(own) for year, own in stocks.items() if year >= first}
 
 
 class StructuredModel(Model):
@@ -77,6 +105,10 @@ class StructuredModel(Model):
     def first_future(self, theta: Floats) -> StructuredFuture:
         """The stock before the model's first year."""
 
+    @abstractmethod
+    def replayer(self, theta: Floats) -> Replayer:
+        """The fitted history, ready to be run again with some of it changed."""
+
     def replicates(self, theta: Floats, count: int) -> StructuredFuture:
         """As `first_future`, for `count` draws that share the (parameter,) values `theta`. It is only for fishing on."""
         return self.first_future(np.tile(theta, (count, 1)))
@@ -86,12 +118,16 @@ class StructuredModel(Model):
         return start.replayed(start.last_year + 1)
 
     def with_yields(self, theta: Floats, quantities: xr.Dataset) -> xr.Dataset:
-        future = self.future(theta)
+        future = self.first_future(theta)
+        periods = periods_of(range(future.year, future.last_year + 1))
+        unfished = future.unfished().stock_by_year()
+        future.replayed(future.last_year + 1)
         equilibrium = future.equilibrium()
         found = maximum_yield(
             lambda effort: equilibrium(effort * future.ever_fished[:, None]), future.linked, len(theta)
         )
-        total = {name: with_total(values, axis=0).T for name, values in found.items()}
+        yields = [with_totals(own) for own in future.yields_in(periods, found["effort"])]
+        total = {name: values.T for name, values in with_totals(found).items()}
         levels = {
             "MSY": (total["managed_catch_t"], "t"),
             "Bmsy": (total["biomass_t"], "t"),
@@ -103,11 +139,12 @@ class StructuredModel(Model):
             coming = future.advance(
                 future.last_catch[..., None], future.next_deviation(np.zeros_like(found["biomass_t"]))
             )
-            rates = exploitation_rates({name: with_total(values, axis=0) for name, values in coming.items()})
+            rates = exploitation_rates(with_totals(coming))
             levels |= {f"Ucurr{ending}": (rates[RATES[ending][0]].T, "1") for ending in RATES if ending}
-        return quantities.assign(
+        static = quantities.assign(
             {name: (("draw", "region"), values, {"units": units}) for name, (values, units) in levels.items()}
         )
+        return with_dynamic_levels(static, self.biomass, unfished, periods, yields)
 
 
 def exploitation_rates(fished: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -136,6 +173,11 @@ def with_total(values: Floats, axis: int = 1) -> Floats:
     if values.shape[axis] == 1:
         return values
     return np.concatenate([values, values.sum(axis, keepdims=True)], axis)
+
+
+def with_totals(series: Mapping[str, Floats]) -> dict[str, Floats]:
+    """(region, draw) series, each with a row for the sum if there are several regions."""
+    return {name: with_total(values, axis=0) for name, values in series.items()}
 
 
 def region_labels(regions: list[str]) -> list[str]:

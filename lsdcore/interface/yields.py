@@ -15,7 +15,7 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 def maximum_yield(
     equilibrium: Callable[[Floats], dict[str, Floats]], linked: Bools, draws: int
 ) -> dict[str, Floats]:
-    """The (region, draw) equilibrium with the most managed catch, by a golden-section search in log effort.
+    """The (region, draw) equilibrium with the most managed catch, and its `effort`, by a golden-section search in log effort.
 
     `linked` is (region, region). Linked regions are judged by their summed catch, so they share one effort.
     """
@@ -37,4 +37,4 @@ def maximum_yield(
         far = np.where(better, best, trial)
         best = np.where(better, trial, best)
         best_yield = np.where(better, trial_yield, best_yield)
-    return equilibrium(np.exp(best))
+    return equilibrium(np.exp(best)) | {"effort": np.exp(best)}

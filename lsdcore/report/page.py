@@ -1,6 +1,6 @@
 """The order and the captions of a fit's `report.html`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from lsdcore.interface.model import TOTAL
 from lsdcore.interface.observations import composition_means
 from lsdcore.pages.page import Page
 from lsdcore.report import data_figures, sampler_figures, stock_figures
-from lsdcore.report.words import DEFINITIONS, main_rows, summary_view
+from lsdcore.report.words import DEFINITIONS, FLATTERING, main_rows, summary_view
 from lsdcore.storage.provenance import recorded
 
 MOST_PARAMETER_PANELS = 48
@@ -41,6 +41,15 @@ def open_page(fit: Fit, title: str, folder: Path) -> Page:
     return page
 
 
+def each_region(page: Page, table: pd.DataFrame) -> Iterator[str]:
+    """A table's regions with the total first, each under its own heading if there are several."""
+    regions = sorted(table["region"].unique(), key=lambda name: name != TOTAL)
+    for region in regions:
+        if len(regions) > 1:
+            page.heading("All regions" if region == TOTAL else region, 3)
+        yield region
+
+
 def add_fit(page: Page, fit: Fit) -> None:
     """The sections of a fit: the stock, the data, the processes and the parameters."""
     shown = (
@@ -62,16 +71,16 @@ def _stock(page: Page, fit: Fit, shown: str) -> None:
     page.table(summary_view(rows).assign(Meaning=meanings), "Main quantities.")
     yearly = trajectories(fit)
     seasonal = trajectories(fit, "step") if "step" in fit.map.dims else None
-    regions = sorted(yearly["region"].unique(), key=lambda name: name != TOTAL)
-    for region in regions:
-        if len(regions) > 1:
-            page.heading("All regions" if region == TOTAL else region, 3)
-        mode = " The dotted line is the mode." if is_sampled(fit) else ""
-        page.figure(stock_figures.series(yearly[yearly["region"] == region]), f"stock-{region}", shown + mode)
+    caption = shown + (" The dotted line is the mode." if is_sampled(fit) else "")
+    if "dynamic_B0_t" in fit.map:
+        caption += f" Dynamic B0 is the biomass had there been no fishing. {FLATTERING}"
+    for region in each_region(page, yearly):
+        page.figure(stock_figures.series(yearly[yearly["region"] == region]), f"stock-{region}", caption)
         if seasonal is not None and region != TOTAL:
-            caption = "By season: AW is autumn and winter, SS spring and summer, and YR a year of one season."
             page.figure(
-                stock_figures.seasonal(seasonal[seasonal["region"] == region]), f"seasons-{region}", caption
+                stock_figures.seasonal(seasonal[seasonal["region"] == region]),
+                f"seasons-{region}",
+                "By season: AW is autumn and winter, SS spring and summer, and YR a year of one season.",
             )
 
 

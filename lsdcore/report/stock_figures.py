@@ -8,6 +8,7 @@ from lsdcore.pages.plotting import (
     BLACK,
     BLUE,
     GREEN,
+    GREY,
     LINE_STYLES,
     ORANGE,
     PALETTE,
@@ -41,6 +42,7 @@ LABELS = {
     "nsl_fishing_mortality": "NSL fishing mortality (per season)",
     "vulnerable_biomass_t": "Mid-season vulnerable biomass (t)",
 }
+_UNFISHED = {"adjusted_vulnerable_biomass_t": "dynamic_B0_t", "spawning_biomass_t": "dynamic_SSB0_t"}
 _LEVELS = {0.4: ("Target", GREEN), 0.2: ("Soft limit", ORANGE), 0.1: ("Hard limit", VERMILION)}
 
 
@@ -64,6 +66,9 @@ def series(table: pd.DataFrame) -> Figure:
         estimate(ax, rows["year"], rows, BLUE)
         if rows["median"].notna().any():
             ax.plot(rows["year"], rows["map"], color=BLACK, linestyle=":", linewidth=1)
+        if len(unfished := table[table["quantity"] == _UNFISHED.get(name)]):
+            estimate(ax, unfished["year"], unfished, GREY, "Dynamic B0", linestyle="--")
+            ax.legend(loc="upper right")
         if name == "SSB_over_B0":
             for level, (label, colour) in _LEVELS.items():
                 ax.axhline(level, color=colour, linestyle="--", linewidth=1, label=f"{label}, {level:.0%}")

@@ -5,6 +5,10 @@ import pandas as pd
 from lsdcore.common.formatting import number
 from lsdcore.fitting.result import Fit
 
+FLATTERING = (
+    "A reference point that falls with productivity makes a depleted stock look healthier, with no more fish in "
+    "the sea. Read it beside the static one."
+)
 DEFINITIONS = {
     "M": "Natural mortality",
     "ln_R0": "Log of unfished recruitment (of each sex, in a length model)",
@@ -15,6 +19,7 @@ DEFINITIONS = {
     "Bcurr": "Current biomass",
     "Bcurr_over_Bref": "Current biomass over the reference",
     "SSBcurr_over_SSB0": "Current spawning biomass over unfished",
+    "Bcurr_over_dynamic_B0": "Current biomass over what it would now be without fishing",
     "MSY": "Maximum sustainable yield",
     "Bmsy": "The biomass that gives MSY",
     "Fmsy": "The fishing rate that gives MSY",
@@ -24,6 +29,11 @@ DEFINITIONS = {
     "Ucurr_AW": "The coming year's AW exploitation rate at the last catch",
     "Ucurr": "The whole of the last year's catch over its mean exploitable biomass",
 }
+
+
+def whole_stock(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the total, or of the only region."""
+    return table[table["region"] == table["region"].unique()[-1]]
 
 
 def main_rows(fit: Fit) -> pd.DataFrame:

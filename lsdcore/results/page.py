@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from lsdcore.advice.report import page as advice
+from lsdcore.causes.report import page as causes
 from lsdcore.common.progress import bar
 from lsdcore.diagnostics.report import page as diagnostics
 from lsdcore.fitting.analysis import Analysis
@@ -21,6 +22,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Page, Analysis], None]]] = {
     "profile": ("Likelihood profile", diagnostics.profile),
     "retrospective": ("Retrospective runs", diagnostics.retrospective),
     "sensitivity": ("Sensitivity runs", diagnostics.sensitivity),
+    "productivity": ("Productivity", causes.productivity),
     "reference": ("Reference levels", advice.reference),
     "project": ("Projections", advice.project),
     "evaluate": ("Management procedures", advice.evaluate),

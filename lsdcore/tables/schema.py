@@ -14,6 +14,11 @@ def spellings(text: str) -> tuple[str, ...]:
     return tuple(header.strip() for header in text.split(","))
 
 
+def paired(names: tuple[str, ...], words: tuple[str, ...]) -> tuple[str, ...]:
+    """Each name with each word, in both orders: 'CPUE SE' and 'SE CPUE'."""
+    return tuple(h for n in names for w in words for h in (f"{n} {w}", f"{w} {n}", f"{w} of {n}"))
+
+
 @dataclass(frozen=True)
 class Column:
     """One column. A `required` column must be present; `blanks` lets its cells be empty."""

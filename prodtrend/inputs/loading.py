@@ -10,6 +10,7 @@ import xarray as xr
 
 from lsdcore.common.errors import InputError, listing
 from lsdcore.common.names import name_key
+from lsdcore.sst.files import is_netcdf
 from lsdcore.tables import Source, Table, check_names
 from prodtrend import schemas
 from prodtrend.inputs.assumed import check_drawn, settings_in_effect
@@ -22,7 +23,6 @@ from prodtrend.inputs.stocks import NO_ROW, UNKNOWN_Q, build_stocks, one_stock
 from prodtrend.inputs.tables import Tables, read_one, read_tables
 from prodtrend.production.stock import Stock
 from prodtrend.settings.run import Settings
-from prodtrend.sst.files import is_netcdf
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _from_netcdf(
     files: list[Any], sources: dict[str, Any], tables: Tables, stocks: list[Stock], settings: Settings
 ) -> tuple[Table, list[dict[str, str]], list[str], xr.Dataset]:
     """Yearly SST at the places in the stocks table, or else at the positions in the data table."""
-    from prodtrend.sst.api import for_analysis  # slow to import
+    from prodtrend.sst import for_analysis  # slow to import
 
     places: Source | None = sources["stocks"]
     options = settings.tables

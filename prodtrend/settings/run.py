@@ -11,9 +11,9 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from lsdcore.common.errors import InputError
 from lsdcore.common.formatting import and_list
 from lsdcore.common.settings import Section, checked, merged, read_toml
+from lsdcore.sst.options import SstOptions
 from lsdcore.tables import TableOptions
 from prodtrend.settings.periods import Period
-from prodtrend.settings.sst import SstOptions
 from prodtrend.settings.status import StatusOptions
 
 INPUT_NAMES = ("data", "stocks", "sst", "assessment", "previous")

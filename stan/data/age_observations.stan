@@ -5,7 +5,7 @@ array[n_years, n_steps] int watched;  // its number, or 0
 // Index values. A timing is the share of the step's deaths gone.
 int<lower=0> n_index;
 array[n_index] int index_moment;
-array[n_index] int index_step;
+array[n_index] int index_slot;
 vector[n_index] index_observed;
 vector[n_index] index_cv;
 vector[n_index] index_weight;
@@ -22,12 +22,16 @@ int<lower=1> widest;
 array[n_series] int first_row;
 array[n_series] int last_row;
 matrix[n_read, n_sexes * n_ages] reading;
-array[n_series] int series_step;
+// Where a covariate changes the lengths, `reading` only marks the cells of each row's sex, and these bound its bin.
+array[n_series] int series_follows_growth;
+vector[n_read] lower_edge;
+vector[n_read] upper_edge;
 vector[n_series] series_timing;  // negative for the catch
 array[n_series] int series_ln_theta_at;  // 0 for a multinomial
 
 int<lower=0> n_samples;
 array[n_samples] int sample_moment;
+array[n_samples] int sample_slot;
 array[n_samples] int sample_series;
 array[n_samples] int sample_curve;
 array[n_samples] vector[widest] sample_counts;  // padded with zeros

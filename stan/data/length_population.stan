@@ -77,6 +77,7 @@ vector[n_steps * n_regions] nsl_catch;
 // The start.
 array[n_regions] int U0_at;
 int<lower=1, upper=2> first_year_steps;
+array[first_year_steps * n_regions] int start_life;
 int<lower=1> start_sweeps;
 
 // Movement.

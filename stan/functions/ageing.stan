@@ -5,13 +5,6 @@ vector one_year_older(vector numbers, array[] int younger, vector older, vector 
   return numbers[younger] .* older + numbers .* oldest;
 }
 
-// exp(-share M / 2), for each step's `share` of the year's natural mortality.
-array[] vector half_step_survival(vector M, vector share) {
-  array[rows(share)] vector[rows(M)] survival;
-  for (k in 1:rows(share)) survival[k] = exp(-0.5 * share[k] * M);
-  return survival;
-}
-
 // The numbers when a share `timing` of a step's deaths have happened.
 vector part_way(vector before, vector after, real timing) {
   return (1 - timing) * before + timing * after;
@@ -27,4 +20,20 @@ real spawning_per_recruit(vector per_recruit, vector M, vector share, int step, 
   vector[rows(M)] before = per_recruit .* exp(-(sum(share[1:step]) - share[step]) * M);
   vector[rows(M)] after = before .* exp(-share[step] * M);
   return dot_product(part_way(before, after, timing), spawning_weight);
+}
+
+// Lengths by year and step, when each year's increments are `growth` times the baseline's, which are by step.
+// `increment` is the baseline's to the next age.
+// A cohort keeps the excess that it has gained, and the plus group takes that of the cohort that joins it.
+array[] vector cohort_lengths(array[] vector baseline, vector increment, vector growth, array[] int younger, vector older) {
+  int n_steps = size(baseline);
+  vector[rows(older)] start = baseline[1];
+  vector[rows(older)] excess = rep_vector(0, rows(older));
+  array[rows(growth) * n_steps] vector[rows(older)] grown;
+  for (y in 1:rows(growth)) {
+    for (k in 1:n_steps) grown[(y - 1) * n_steps + k] = baseline[k] + excess + (growth[y] - 1) * (baseline[k] - start);
+    vector[rows(older)] carried = excess + (growth[y] - 1) * increment;
+    excess = older .* carried[younger];
+  }
+  return grown;
 }

@@ -29,3 +29,14 @@ vector with_blends(vector theta, array[] int early_at, array[] int late_at, vect
   }
   return extended;
 }
+
+// `theta`, followed by each theta[scaled] exp(anomaly * theta[effect]).
+vector with_covariates(vector theta, array[] int scaled_at, matrix anomaly, array[] int effect_at) {
+  vector[rows(theta) + size(scaled_at)] extended;
+  if (size(scaled_at) > 0) {
+    extended = append_row(theta, theta[scaled_at] .* exp(anomaly * theta[effect_at]));
+  } else {
+    extended = theta;
+  }
+  return extended;
+}

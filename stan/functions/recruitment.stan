@@ -19,3 +19,20 @@ real beverton_holt(real depletion, real steepness) {
 vector standardised_strengths(vector raw, vector chosen, real average) {
   return raw .* (chosen / average + 1 - chosen);
 }
+
+// What turns independent deviations into deviation = level + trend time + e, with e = rho e[previous] + Normal(0, sd).
+// With W the matrix that turns e / sd into independent unit normals, the level is integrated out of
+// |W (e / sd - level)|^2 / 2 - log det W. The deviations' mean keeps the prior that it had.
+real serial_penalty(vector deviation, vector spread, vector time, array[] int previous, vector follows,
+                    real rho, real trend) {
+  int n = rows(time);
+  vector[n] independent = deviation ./ spread;
+  vector[n] about_line = (deviation - trend * time) ./ spread;
+  vector[n] scale = follows + (1 - follows) * sqrt(1 - square(rho));
+  vector[n] whitened = scale .* about_line - rho * follows .* about_line[previous];
+  vector[n] of_level = scale - rho * follows;
+  real precision = dot_self(of_level);
+  real misfit = dot_self(whitened) - square(dot_product(whitened, of_level)) / precision;
+  real normalising = log(precision / n) / 2 - sum(log(scale));
+  return misfit / 2 + normalising - dot_self(independent - sum(independent) / n) / 2;
+}

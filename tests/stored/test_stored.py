@@ -38,7 +38,9 @@ def test_an_analysis_opens_and_its_settings_repeat_it(tmp_path):
     folder = V1 / "age"
     stored = lsdcore.open_analysis(folder)
     again = lsdcore.project(folder, folder / "advice.toml", reference=False, workers=1)
-    np.testing.assert_allclose(again["indicators"]["median"], stored["indicators"]["median"], rtol=1e-6)
+    keys = ["option", "productivity", "quantity", "region"]
+    before, now = (own["indicators"].set_index(keys)["median"] for own in (stored, again))
+    np.testing.assert_allclose(now[before.index], before, rtol=1e-6)
     assert "Projections" in lsdcore.write_report(folder, folder, out=tmp_path).read_text(encoding="utf-8")
     trials = build_trials(load_model(folder), read_toml(folder / "trials.toml"), "trials.toml", folder)
     assert list(trials) == ["low_M", "more_catch"]

@@ -4,7 +4,9 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from lobsters import write_model
+from lobsters import covariate_settings, covariate_table, write_model
+
+from lsdcore.common.settings import merged
 
 
 def random_age_model(folder, seed):
@@ -79,5 +81,11 @@ def random_age_model(folder, seed):
     )
     lengths = samples("trawl", "length_lower_cm", range(20, 80, 10), sexes)
     return write_model(
-        folder, settings, catch=catch, indices=indices, age_frequency=ages, length_frequency=lengths
+        folder,
+        merged(settings, covariate_settings(seed)),
+        catch=catch,
+        indices=indices,
+        age_frequency=ages,
+        length_frequency=lengths,
+        covariates=covariate_table(seed, ["stock"]),
     )

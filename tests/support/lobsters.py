@@ -95,6 +95,7 @@ def random_model(folder, seed):
         **_data_sets(seed, regions),
         "parameters": _parameters(seed),
     }
+    settings = merged(settings, covariate_settings(seed))
     tags["recapture_mm"] = tags["release_mm"] + noise(tags, -1, 6)
     retention = pd.DataFrame(
         {"year": 2003, "sex": "male", "size_lower_mm": edges[-4:-1], "retained": [0.9, 0.6, 0.3]}
@@ -107,7 +108,28 @@ def random_model(folder, seed):
         length_frequency=lengths,
         tags=tags,
         retention=retention,
+        covariates=covariate_table(seed, regions),
     )
+
+
+def covariate_settings(seed):
+    """None for the first few seeds. Then on recruitment alone, or on everything, with effects that start away from 0."""
+    if seed % 12 in (0, 1, 2, 3, 5, 7):
+        return {}
+    sst = {"table": "covariates.csv", "lag": 1, "missing": "mean"}
+    starts = {"recruitment_effect_sst": 0.3, "rho_R": 0.4, "trend_R": -0.02}
+    found = {"sst": sst}
+    if seed % 12 > 6:
+        sst |= {"affects": ["recruitment", "mortality", "growth"], "lag": {"recruitment": 2}}
+        found["wind"] = {"table": "covariates.csv", "affects": ["mortality"], "missing": "interpolate"}
+        starts |= {"mortality_effect_sst": 0.2, "growth_effect_sst": -0.15, "mortality_effect_wind": 0.05}
+    return {"covariates": found, "parameters": {name: {"start": value} for name, value in starts.items()}}
+
+
+def covariate_table(seed, regions):
+    rng = np.random.default_rng([seed, 1])
+    rows = pd.DataFrame(product(regions, [*range(1998, 2003), *range(2004, 2012)]), columns=["stock", "year"])
+    return rows.assign(sst_c=rng.normal(15, 0.7, len(rows)), wind=rng.normal(5, 2, len(rows)))
 
 
 def _processes(seed, regions, rng):

@@ -6,13 +6,12 @@ import pandas as pd
 
 from lsdcore.advice.projection_start import AS_FITTED
 from lsdcore.advice.report import figures, tables
-from lsdcore.advice.report.words import whole_stock
 from lsdcore.fitting.analysis import Analysis
 from lsdcore.interface.model import TOTAL
 from lsdcore.interface.structured import RATES
 from lsdcore.pages.page import Page
 from lsdcore.report.stock_figures import LABELS
-from lsdcore.report.words import summary_view
+from lsdcore.report.words import FLATTERING, summary_view, whole_stock
 from lsdcore.storage.provenance import recorded
 
 _BANDS = "Medians, with 90% ranges shaded (with many choices, only the middle one's)."
@@ -28,7 +27,7 @@ def _parts(page: Page, table: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
             if len(regions) > 1:
                 words.append("All regions" if region == TOTAL else region)
             if len(cases) > 1:
-                words.append("Recruitment as fitted" if case == AS_FITTED else "The productivity scenario")
+                words.append("Productivity as fitted" if case == AS_FITTED else "The productivity scenario")
             if words:
                 page.heading(": ".join(words), 3)
             yield region, case, region if case == AS_FITTED else f"{region}-{case}"
@@ -56,7 +55,11 @@ def _in_two(page: Page, table: pd.DataFrame, values: str, risks: str) -> None:
     keys = [name for name in shown if name in ("Option", "Rule", "Productivity", "Region")]
     chances = [name for name in shown if name.startswith(("P(", "Risk", "Safe")) and "TACC" not in name]
     page.table(shown.drop(columns=chances), values)
-    page.table(shown[keys + chances], risks)
+    is_dynamic = any("dynamic" in name for name in shown)
+    page.table(
+        shown[keys + chances],
+        f"{risks} Dynamic levels are those with no fishing. {FLATTERING}" if is_dynamic else risks,
+    )
 
 
 def _level_lines(indicators: pd.DataFrame, spawning_apart: bool) -> dict[str, dict[str, float]]:

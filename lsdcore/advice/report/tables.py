@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from lsdcore.advice.report.words import whole_stock
 from lsdcore.common.formatting import interval, number
 from lsdcore.fitting.analysis import Analysis
+from lsdcore.report.words import whole_stock
 
 _HEADERS = {
     "mean_catch_t": "Mean catch (t)",
@@ -15,6 +15,8 @@ _HEADERS = {
     "mean_cpue": "Mean CPUE",
     "mean_biomass_t": "Mean biomass (t)",
     "final_SSB_over_SSB0": "Final SSB/SSB0",
+    "final_SSB_over_dynamic_SSB0": "Final SSB/dynamic SSB0",
+    "p_below_20pct_dynamic_SSB0": "P(SSB < 20% dynamic SSB0)",
     "worst_year_risk": "Risk in the worst year",
     "p_catch_not_taken": "P(catch not taken)",
     "B_R": "B_R (t)",
@@ -44,7 +46,7 @@ _BRIEF = {
 
 
 def _heading(name: str) -> str:
-    return _HEADERS.get(name, name.replace("_over_", "/"))
+    return _HEADERS.get(name, name.replace("_over_", "/").replace("dynamic_", "dynamic "))
 
 
 def _chance(value: float) -> str:

@@ -8,14 +8,10 @@ from lsdcore.advice.indicators import NOT_TAKEN
 from lsdcore.advice.projection_start import AS_FITTED, SCENARIO
 from lsdcore.common.formatting import and_list, interval, number
 from lsdcore.fitting.result import Fit, is_sampled
+from lsdcore.report.words import whole_stock
 
 Tables = Mapping[str, pd.DataFrame]
 _SOFT = "P(SSBproj < 20% SSB0)"
-
-
-def whole_stock(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the total, or of the only region."""
-    return table[table["region"] == table["region"].unique()[-1]]
 
 
 def of_projection(tables: Tables, years: range) -> list[str]:

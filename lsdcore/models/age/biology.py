@@ -8,6 +8,8 @@ from lsdcore.common.errors import InputError
 from lsdcore.models.age.data import Series
 from lsdcore.models.age.settings import Ages, AgeSettings, Growth
 
+_FAR_CM = 1e4  # the outer edge of a bin that takes in a tail
+
 
 def mean_length(growth: Growth, age: Floats) -> Floats:
     """In cm, by whichever curve's parameters are given."""
@@ -44,6 +46,7 @@ class Biology:
         growth = [settings.growth.get(sex) or settings.growth["both"] for sex in sexes]
         length_weight = [settings.length_weight.get(sex) or settings.length_weight["both"] for sex in sexes]
         a, b = np.array(length_weight).T[..., None]  # (sex, 1): kg = a cm^b
+        self.weight_power = b[:, 0]
         self.cv = np.array([[own.cv] for own in growth])  # (sex, 1), of length at age
         ages_by_step = [self.ages + step.growth for step in settings.steps.values()]
         self.length = np.array([[mean_length(own, ages) for own in growth] for ages in ages_by_step])
@@ -73,6 +76,21 @@ class Biology:
             return np.hstack(by_sex)
         males, females = by_sex
         return np.block([[males, 0 * females], [0 * males, females]])
+
+    def length_bins(self, series: Series) -> tuple[Floats, Floats, Floats]:
+        """For lengths that vary: each of the series' cells' lower and upper edge in cm, and 1 by the model's cells of its sex."""
+        edges = np.array([-_FAR_CM, *series.bins[1:], _FAR_CM])
+        sexes = np.eye(self.settings.sexes) if len(series.sexes) > 1 else np.ones((1, self.settings.sexes))
+        own_sex = np.kron(sexes, np.ones((len(series.bins), len(self.ages))))
+        return np.tile(edges[:-1], len(sexes)), np.tile(edges[1:], len(sexes)), own_sex
+
+    def read_at(self, series: Series, numbers: Floats, length: Floats) -> Floats:
+        """(draw, the series' cell) counts, of (draw, cell) `numbers` whose mean `length` is not the baseline's."""
+        lower, upper, own_sex = self.length_bins(series)
+        mean = length[:, None]
+        sd = mean * self.cv.repeat(len(self.ages))
+        shares = (ndtr((upper[:, None] - mean) / sd) - ndtr((lower[:, None] - mean) / sd)) * own_sex
+        return (shares @ numbers[..., None])[..., 0]
 
     def _read_ages(self, bins: Floats, section: Ages) -> Floats:
         """(age read, true age), under a normal ageing error with a constant CV."""

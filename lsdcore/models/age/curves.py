@@ -27,6 +27,7 @@ def process_curves(dynamics: Dynamics) -> Iterator[Curve]:
     for label, values in zip(layout.curve_labels, dynamics.selectivity, strict=False):  # without the blends
         for sex, own in zip(sexes, np.split(values, len(sexes), axis=1), strict=True):
             yield Curve(f"Selectivity, {label}", sex, AGE, "Selectivity (share)", layout.ages, own)
+    yield from layout.effects.curves(dynamics.theta, layout.settings.process_years, [layout.settings.name])
     share = np.linspace(0.001, 1, 50)
     recruits = dynamics.recruits(share[:, None] * dynamics.b0, np.ones(draws)) / dynamics.r0
     yield Curve("Stock and recruits", "", "SSB/B0", "Recruits (share of R0)", share, recruits.T)

@@ -10,6 +10,8 @@ from lsdcore.common.arrays import Floats
 from lsdcore.common.errors import listing, raise_faults, year_ranges
 from lsdcore.models.age import schemas
 from lsdcore.models.age.settings import BOTH, Ages, AgeSettings, Index, Samples
+from lsdcore.models.shared.covariate_tables import wanted_covariates
+from lsdcore.models.shared.covariates import Covariates
 from lsdcore.models.shared.indices import wanted_index
 from lsdcore.models.shared.lookup import unknown_keys
 from lsdcore.models.shared.reading import Checker, Wanted
@@ -31,7 +33,7 @@ def wanted_tables(settings: AgeSettings) -> dict[str, Wanted]:
         wanted |= {
             f"{kind} {name}": Wanted(own.table, schema) for name, own in getattr(settings, kind).items()
         }
-    return wanted
+    return wanted | wanted_covariates(settings.covariates)
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class Data:
     maturity: Floats  # (sex, age)
     indices: dict[str, pd.DataFrame]  # year, index, cv
     series: list[Series]
+    covariates: Covariates
     notes: list[str]
 
 
@@ -82,7 +85,9 @@ def check_data(settings: AgeSettings, tables: Mapping[str, Table], source: str) 
                 section.weight, f"{source}, setting '{kind}.{name}.weight'", ["a year"]
             )
     raise_faults(check.faults)
-    return Data(catch, maturity, indices, [own for own in series if own], check.notes + check.unused_series())
+    covariates = Covariates(settings.covariates, tables, [settings.name], settings.process_years, source)
+    notes = check.notes + check.unused_series() + covariates.notes
+    return Data(catch, maturity, indices, [own for own in series if own], covariates, notes)
 
 
 class _Checker(Checker):

@@ -12,6 +12,7 @@ import numpy as np
 
 from lsdcore.common.arrays import Floats
 from lsdcore.models.age.layout import Layout
+from lsdcore.models.age.lives import Life, life_under, weighed
 from lsdcore.models.shared.curves import selectivity
 
 _TINY = 1e-30  # keeps a division by an empty stock finite
@@ -28,6 +29,7 @@ class Fished:
     vulnerable: Floats  # biomass
     rate: Floats  # of exploitation
     share_taken: Floats  # of the catch that was asked for
+    life: Life
 
     def at(self, step: int, timing: float) -> Floats:
         """The numbers once a share `timing` of the step's deaths has happened."""
@@ -48,8 +50,7 @@ class Dynamics:
         self.with_blends = layout.blended.extended(theta)
         self.b0 = theta[:, layout.b0]  # (draw,) unfished spawning biomass
         self.mortality = np.repeat(theta[:, layout.m], len(layout.ages), axis=1)  # (draw, cell) M a year
-        step_mortality = layout.mortality_share[:, None, None] * self.mortality
-        self.half_survival = np.exp(-step_mortality / 2)  # (step, draw, cell)
+        self.baseline = life_under(layout, self.mortality, np.ones(1))  # with each covariate at its own
         self.selectivity = np.array([self._selectivity(own) for own in layout.curves])  # (curve, draw, cell)
 
         steepness = theta[:, layout.steepness]
@@ -59,10 +60,32 @@ class Dynamics:
         self.raw_mean = np.ones(len(theta))
         if layout.standardised.any():
             self.raw_mean = raw[:, layout.standardised].mean(axis=1)
-        self.strength = np.where(layout.standardised, raw / self.raw_mean[:, None], raw)  # (draw, year)
+        standardised = np.where(layout.standardised, raw / self.raw_mean[:, None], raw)
+        self.strength = standardised * np.exp(self.shift(layout.designs["recruitment"]))  # (draw, year)
 
         self._no_fishing = np.zeros((len(layout.fishery_step), 1))
-        self.r0 = self.b0 / self.spawning_biomass(self.per_recruit(self._no_fishing))
+        self.r0 = self.b0 / self.spawning_biomass(self.per_recruit(self._no_fishing, self.baseline))
+
+    def shift(self, design: Floats) -> Floats:
+        """The (draw, year) change in the log of a process, from its covariates' (1, year, effect) `design`."""
+        return self.layout.effects.shift(self.theta, design)[0]
+
+    def life(self, mortality: Floats, growth: Floats, before: Life | None) -> Life:
+        """The year after `before`, or a steady one, under (1, year, effect) designs. Several years are averaged."""
+        if not self.layout.lives_vary:
+            return self.baseline
+        deadlier, faster = (np.exp(self.shift(design)).mean(axis=1) for design in (mortality, growth))
+        excess = None if before is None else before.next_excess
+        return life_under(self.layout, self.mortality * deadlier[:, None], faster, excess)
+
+    def fitted_life(self, year: int, before: Life) -> Life:
+        """That of a model year, counted from 0."""
+        designs = self.layout.designs
+        return self.life(designs["mortality"][:, [year]], designs["growth"][:, [year]], before)
+
+    def gears(self, year: int = _LAST_YEAR) -> Floats:
+        """The (fishery, draw, cell) selectivity of a model year, counted from 0."""
+        return self.selectivity[self.layout.fishery_curve[year]]
 
     def history(self) -> list[Fished]:
         """The unfished year before the model's first, and then its own."""
@@ -71,27 +94,40 @@ class Dynamics:
         for year, catch in enumerate(self.layout.data.catch):
             recruits = self.recruits(spawners[year], self.strength[:, year])
             numbers = self.aged(years[-1].after[-1], recruits)
-            years.append(self.fish(numbers, year, catch[:, None]))
+            years.append(
+                self.fish(numbers, self.gears(year), self.fitted_life(year, years[-1].life), catch[:, None])
+            )
             spawners.append(self.spawning_biomass(years[-1]))
         return years
 
     def unfished(self) -> Fished:
         """A year of the steady state with R0 recruits and no catch."""
-        numbers = self.r0[:, None] * self.per_recruit(self._no_fishing).before[0]
-        return self.fish(numbers, _LAST_YEAR, rate=self._no_fishing)
+        numbers = self.r0[:, None] * self.per_recruit(self._no_fishing, self.baseline).before[0]
+        return self.fish(numbers, self.gears(), self.baseline, rate=self._no_fishing)
 
-    def per_recruit(self, rate: Floats) -> Fished:
-        """A year of the steady state with one recruit, under the last year's gears at (fishery, draw) rates.
+    def per_recruit(self, rate: Floats, life: Life, gears: Floats | None = None) -> Fished:
+        """A year of the steady state with one recruit, under `gears` or the last year's, at (fishery, draw) rates.
 
         N[age + 1] = N[age] survival[age], and the plus group is divided by 1 - its survival.
         """
-        draws = len(self.theta)
-        one_in_each_cell = self.fish(np.ones_like(self.mortality), _LAST_YEAR, rate=rate)
+        draws, gears = len(self.theta), self.gears() if gears is None else gears
+        one_in_each_cell = self.fish(np.ones_like(self.mortality), gears, life, rate=rate)
         survival = one_in_each_cell.after[-1].reshape(draws, -1, len(self.layout.ages))  # (draw, sex, age)
         reaching_age = np.cumprod(survival, axis=2) / survival
         numbers = reaching_age * self.layout.sex_share[:, None]
         numbers[..., -1] /= 1 - survival[..., -1]
-        return self.fish(numbers.reshape(draws, -1), _LAST_YEAR, rate=rate)
+        return self.fish(numbers.reshape(draws, -1), gears, life, rate=rate)
+
+    def steady_recruits(self, per_recruit: Fished, strength: Floats | float = 1.0) -> Floats:
+        """(draw,) recruits that replace themselves, at a mean year class `strength`. Below zero, the stock dies out.
+
+        With SPR the share of unfished spawning biomass per recruit that is left, the Beverton-Holt curve gives
+
+            SSB / B0 = 1 + (strength SPR - 1) 4h / (5h - 1)
+        """
+        spawners_per_recruit = self.spawning_biomass(per_recruit)
+        spr = self.r0 * spawners_per_recruit / self.b0
+        return ((strength * spr - 1) / self.compensation + 1) * self.b0 / spawners_per_recruit
 
     def recruits(self, spawning_biomass: Floats, strength: Floats) -> Floats:
         """Beverton-Holt recruits of both sexes, for steepness h and d = SSB / B0.
@@ -110,9 +146,14 @@ class Dynamics:
         return new.reshape(numbers.shape)
 
     def fish(
-        self, numbers: Floats, year: int, catch: Floats | None = None, rate: Floats | None = None
+        self,
+        numbers: Floats,
+        gears: Floats,
+        life: Life,
+        catch: Floats | None = None,
+        rate: Floats | None = None,
     ) -> Fished:
-        """Through the steps of a model year, counted from 0, under (fishery, draw) catches or rates.
+        """Through the steps of a year, under (fishery, draw) catches or rates.
 
             U = catch / vulnerable biomass
             survival from fishing = 1 - sum over fisheries of U selectivity
@@ -123,14 +164,14 @@ class Dynamics:
         most = layout.settings.catch.max_exploitation
         before, middle, after = [], [], []
         vulnerable, rate_taken, share_taken = np.ones((3, len(layout.fishery_step), len(numbers)))
-        for step, half_survival in enumerate(self.half_survival):
+        for step, half_survival in enumerate(life.half_survival):
             before.append(numbers)
             numbers = numbers * half_survival
             middle.append(numbers)
             active = layout.fishery_step == step
             if active.any():
-                selectivity = self.selectivity[layout.fishery_curve[year, active]]  # (fishery, draw, cell)
-                biomass = numbers * layout.weight[step]
+                selectivity = gears[active]
+                biomass = numbers * life.weight[step]
                 vulnerable[active] = np.einsum("fdc,dc->fd", selectivity, biomass) + _TINY
                 asked = np.asarray(rate)[active] if catch is None else catch[active] / vulnerable[active]
                 asked = np.broadcast_to(asked, selectivity.shape[:2])
@@ -141,7 +182,7 @@ class Dynamics:
                 numbers = numbers * (1 - allowed[:, None] * share_killed)
             numbers = numbers * half_survival
             after.append(numbers)
-        return Fished(before, middle, after, vulnerable, rate_taken, share_taken)
+        return Fished(before, middle, after, vulnerable, rate_taken, share_taken, life)
 
     def at_spawning(self, year: Fished) -> Floats:
         """The numbers at the step and timing of spawning."""
@@ -149,8 +190,8 @@ class Dynamics:
 
     def spawning_biomass(self, year: Fished) -> Floats:
         """(draw,) mature biomass of both sexes, at spawning."""
-        mature_weight = self.layout.mature * self.layout.weight[self.layout.spawning_step]
-        return self.at_spawning(year) @ mature_weight
+        mature_weight = self.layout.mature * year.life.weight[self.layout.spawning_step]
+        return weighed(self.at_spawning(year), mature_weight)
 
     def _selectivity(self, curve: list[tuple[tuple[int, ...], int]]) -> Floats:
         """(draw, cell): each sex's height times its shape in age."""

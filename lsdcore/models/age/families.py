@@ -11,6 +11,7 @@ from lsdcore.interface.specification import lognormal_from_cv
 from lsdcore.models.age.data import Data
 from lsdcore.models.age.settings import AgeSettings
 from lsdcore.models.shared.curves import CURVES
+from lsdcore.models.shared.serial import serial_families
 
 
 def families(settings: AgeSettings, data: Data, source: str) -> list[Family]:
@@ -35,6 +36,8 @@ def families(settings: AgeSettings, data: Data, source: str) -> list[Family]:
         Family("steepness", 0.8, (0.21, 1), fixed=True, support=(0.2001, 1)),
         *_selectivity(settings, data),
         *_observation(settings, data, b0),
+        *data.covariates.families(),
+        *serial_families(settings.covariates, settings.parameters),
         Family("ycs", 1, (0.01, 100), strength_prior, special=not_estimated, **by_year, **positive),
     ]
 

@@ -1,13 +1,17 @@
 """The age model, fished a year at a time. Its B is the spawning biomass of the year last fished."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Self
 
 import numpy as np
 
 from lsdcore.common.arrays import Floats
 from lsdcore.interface.parameters import Parameters
 from lsdcore.interface.structured import StructuredFuture
+from lsdcore.interface.yields import maximum_yield
 from lsdcore.models.age.dynamics import Dynamics
+from lsdcore.models.age.lives import Life
 from lsdcore.models.age.observations import abundance
 from lsdcore.models.age.quantities import fishery_of, index_biomass, stock_of
 
@@ -42,6 +46,10 @@ class AgeFuture(StructuredFuture):
         self.deviations = np.log(dynamics.strength[None][..., estimated])
         self.sigma = np.zeros(len(dynamics.theta))
 
+        self.effects = layout.effects
+        at_baseline = self.effects.design_of([], 1)
+        self._designs = (at_baseline, at_baseline)  # of mortality and growth, after the model's years
+
         self._last = dynamics.unfished()  # the year last fished
         self._spawning = (dynamics.b0,) * settings.min_age  # biomass whose young are yet to recruit
         self._index: str | None = None
@@ -53,6 +61,12 @@ class AgeFuture(StructuredFuture):
 
     def follow(self, index: str) -> None:
         self._index = index
+
+    def live_under(self, mortality: Floats, growth: Floats) -> None:
+        self._designs = (mortality, growth)
+
+    def unfished(self) -> Self:
+        return type(self)(self.dynamics, self.parameters)
 
     def stock(self) -> dict[str, Floats]:
         now = stock_of(self.dynamics, self._last)
@@ -69,11 +83,16 @@ class AgeFuture(StructuredFuture):
         gear_year = min(self.year, self.last_year) - self.settings.first_year
         recruits = dynamics.recruits(self._spawning[0], np.exp(deviation[0]))
         numbers = dynamics.aged(previous.after[-1], recruits)
+        if self.year > self.last_year:
+            life = dynamics.life(*self._designs, previous.life)
+        else:
+            life = dynamics.fitted_life(gear_year, previous.life)
+        gears = dynamics.gears(gear_year)
         catch = catch[:, 0, 0]  # (fishery, draw)
         if rate is not None:
-            catch = self._catch_at(rate, catch, numbers, gear_year)
+            catch = self._catch_at(rate, catch, numbers, gears, life)
 
-        self._last = dynamics.fish(numbers, gear_year, catch)
+        self._last = dynamics.fish(numbers, gears, life, catch)
         self._spawning = (*self._spawning[1:], dynamics.spawning_biomass(self._last))
         self.year += 1
 
@@ -83,15 +102,28 @@ class AgeFuture(StructuredFuture):
         return _as_one_region(measures | self._cpue())
 
     def equilibrium(self) -> Callable[[Floats], dict[str, Floats]]:
-        pattern = self._last.rate + 1e-12 * self.dynamics.layout.last_split[:, None]
-        return lambda effort: _steady_state(self.dynamics, effort * pattern / pattern.sum(axis=0))
+        return partial(self._steady_at, self.dynamics.baseline, 1.0)
 
-    def _catch_at(self, rate: Floats, split: Floats, numbers: Floats, gear_year: int) -> Floats:
+    def yields_in(self, periods: Sequence[range], effort: Floats) -> list[dict[str, Floats]]:
+        dynamics, designs = self.dynamics, self.dynamics.layout.designs
+        found = []
+        for period in periods:
+            years = np.array(period) - self.settings.first_year
+            life = dynamics.life(designs["mortality"][:, years], designs["growth"][:, years], None)
+            steady = partial(self._steady_at, life, dynamics.strength[:, years].mean(axis=1))
+            found.append(maximum_yield(steady, self.linked, len(dynamics.theta)))
+        return found
+
+    def _steady_at(self, life: Life, strength: Floats | float, effort: Floats) -> dict[str, Floats]:
+        pattern = self._last.rate + 1e-12 * self.dynamics.layout.last_split[:, None]
+        return _steady_state(self.dynamics, effort * pattern / pattern.sum(axis=0), life, strength)
+
+    def _catch_at(self, rate: Floats, split: Floats, numbers: Floats, gears: Floats, life: Life) -> Floats:
         """(fishery, draw) catches in proportion to `split`, whose exploitation rates sum to `rate`."""
         split = split + 1e-12 * self.dynamics.layout.last_split[:, None]
         catch = np.zeros_like(split)
         for _ in range(1 if self._fished_steps == 1 else _ROUNDS_FOR_A_RATE):
-            vulnerable = self.dynamics.fish(numbers, gear_year, catch).vulnerable
+            vulnerable = self.dynamics.fish(numbers, gears, life, catch).vulnerable
             catch = rate * split / (split / vulnerable).sum(axis=0)
         return catch
 
@@ -106,19 +138,15 @@ class AgeFuture(StructuredFuture):
         return {"cpue": q * abundance(self.dynamics, self._last, step, index.timing, curve, by_weight=True)}
 
 
-def _steady_state(dynamics: Dynamics, rate: Floats) -> dict[str, Floats]:
-    """Yield and biomass under steady (fishery, draw) rates.
-
-    With SPR the share of unfished spawning biomass per recruit that is left, the Beverton-Holt curve gives
-
-        SSB / B0 = 1 + (SPR - 1) 4h / (5h - 1)
-    """
-    per_recruit = dynamics.per_recruit(rate)
+def _steady_state(
+    dynamics: Dynamics, rate: Floats, life: Life, strength: Floats | float
+) -> dict[str, Floats]:
+    """Yield and biomass under steady (fishery, draw) rates, at a mean year class `strength`."""
+    per_recruit = dynamics.per_recruit(rate, life)
     spawners_per_recruit = dynamics.spawning_biomass(per_recruit)
-    spr = dynamics.r0 * spawners_per_recruit / dynamics.b0
-    depletion = (spr - 1) / dynamics.compensation + 1
-    recruits = np.maximum(depletion, 1e-12) * dynamics.b0 / spawners_per_recruit
-    sustained = (depletion > 0) & (per_recruit.share_taken == 1).all(axis=0)
+    recruits = dynamics.steady_recruits(per_recruit, strength)
+    sustained = (recruits > 0) & (per_recruit.share_taken == 1).all(axis=0)
+    recruits = np.maximum(recruits, 1e-12 * dynamics.b0 / spawners_per_recruit)
     catch = recruits * per_recruit.catch.sum(axis=0)
     measures = {
         "managed_catch_t": catch * sustained,

@@ -11,6 +11,7 @@ from lsdcore.models.age.data import Data
 from lsdcore.models.age.settings import AgeSettings
 from lsdcore.models.shared.curves import CURVES
 from lsdcore.models.shared.epochs import Blend, BlendedParameters
+from lsdcore.models.shared.serial import Serial
 
 
 class Layout:
@@ -41,6 +42,17 @@ class Layout:
             for label, gear in settings.curves.items()
         ]
 
+        self.effects = data.covariates.effects(parameters)
+        self.designs = {
+            name: self.effects.design(name, years) for name, years in settings.process_years.items()
+        }
+        # Only a year class with a lognormal prior has a deviation, from that prior's median.
+        priors = {at: parameters.all[at].prior for at in self.ycs if at < len(parameters.free)}
+        lognormal = {at: prior[1:] for at, prior in priors.items() if prior[0] == "lognormal"}
+        self.serial = Serial.of(parameters, self.ycs[None], np.array(list(lognormal), dtype=int))
+        chosen = self.serial.at.tolist() if self.serial else []
+        self.serial_median, self.serial_sd = np.reshape([lognormal[at] for at in chosen], (-1, 2)).T
+
         self.curve_labels = list(settings.curves)  # of the first of `curves`; any others are blends of these
         self.blended = BlendedParameters(len(parameters.all))
         self._curve_by_year = {
@@ -54,6 +66,11 @@ class Layout:
         last_catch = data.catch[data.catch.any(axis=1)][-1]
         #: Each fishery's share of the catch, in the last year that had any.
         self.last_split: Floats = last_catch / last_catch.sum()
+
+    @property
+    def lives_vary(self) -> bool:
+        """Whether a covariate makes natural mortality or growth differ between years."""
+        return bool(self.effects.on("mortality") or self.effects.on("growth"))
 
     def curve(self, gear: str, year: int) -> int:
         """Which of `curves` a fishery or index has in a fishing year, such as 1992."""

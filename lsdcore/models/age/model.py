@@ -22,7 +22,9 @@ from lsdcore.models.age.future import AgeFuture
 from lsdcore.models.age.layout import Layout
 from lsdcore.models.age.observations import Sampled, index_rows, predicted_indices
 from lsdcore.models.age.quantities import index_biomass, quantities
+from lsdcore.models.age.replay import AgeReplayer
 from lsdcore.models.age.settings import AgeSettings
+from lsdcore.models.shared.covariate_tables import as_files
 from lsdcore.models.shared.lookup import scaled
 from lsdcore.tables import Table
 
@@ -60,6 +62,7 @@ class AgeModel(StructuredModel):
     def stan_data(self) -> dict[str, Any]:
         return {
             **stan_data.population_data(self.layout),
+            **stan_data.covariate_data(self.layout),
             **stan_data.observation_data(self.layout, self.indices, self.sampled),
         }
 
@@ -69,6 +72,9 @@ class AgeModel(StructuredModel):
         penalties = {"catch not taken": shortfall_penalty(np.array([year.share_taken for year in history]))}
         if weight := self.settings.recruitment.mean_penalty:
             penalties["mean year class"] = weight * (dynamics.raw_mean - 1) ** 2
+        if serial := self.layout.serial:
+            deviations = np.log(theta[:, serial.at] / self.layout.serial_median)
+            penalties["serial year classes"] = serial.penalty(theta, deviations, self.layout.serial_sd)
         return Evaluation(quantities(dynamics, history), self._predicted(dynamics, history), penalties)
 
     def _predicted(self, dynamics: Dynamics, history: list[Fished]) -> Predicted:
@@ -77,7 +83,7 @@ class AgeModel(StructuredModel):
         return Predicted.join(parts, len(dynamics.theta))
 
     def peeled(self, years: int) -> dict[str, Any]:
-        return peeling.earlier_windows(self.settings, years)
+        return peeling.earlier_windows(self.settings, years) | self.data.covariates.pinned()
 
     def last_recruitment(self) -> int:
         return peeling.last_seen_recruits(self.layout, self.parameters)
@@ -98,10 +104,14 @@ class AgeModel(StructuredModel):
         at, drawn = self.layout.ycs[self.layout.ycs < len(self.parameters.free)], theta.copy()
         _, median, sd = lognormal_from_cv(1, self.settings.recruitment.cv)
         drawn[at] = rng.lognormal(np.log(median), sd, len(at))
+        if serial := self.layout.serial:
+            drawn[serial.at] = median * np.exp(serial.random(theta, sd, rng))
         return drawn
 
     def data_files(self, observed: Floats) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-        return simulated.data_files(self, observed)
+        files, changes = simulated.data_files(self, observed)
+        covariate_files, pointers = as_files(self.settings.covariates, self.tables)
+        return files | covariate_files, changes | pointers
 
     def reweighted(self, factors: Mapping[str, float]) -> dict[str, Any]:
         places = {name: ("indices", name) for name in self.settings.indices}
@@ -116,6 +126,9 @@ class AgeModel(StructuredModel):
 
     def first_future(self, theta: Floats) -> AgeFuture:
         return AgeFuture(Dynamics(self.layout, theta), self.parameters)
+
+    def replayer(self, theta: Floats) -> AgeReplayer:
+        return AgeReplayer(Dynamics(self.layout, theta))
 
     def catch_rates(self) -> list[str]:
         return biomass_indices(self.data.indices, self.settings.indices)

@@ -14,6 +14,7 @@ from lsdcore.interface.parameters import Parameters
 from lsdcore.models.age.data import Series
 from lsdcore.models.age.dynamics import Dynamics, Fished
 from lsdcore.models.age.layout import Layout
+from lsdcore.models.age.lives import weighed
 from lsdcore.models.shared.indices import lacks_error
 from lsdcore.models.shared.lookup import look_up
 
@@ -67,7 +68,7 @@ def abundance(
 ) -> Floats:
     """The (draw,) biomass in tonnes, or numbers, that a curve selects at a moment of the year."""
     selected = year.at(step, timing) * dynamics.selectivity[curve]
-    return selected @ dynamics.layout.weight[step] if by_weight else selected.sum(axis=1)
+    return weighed(selected, year.life.weight[step]) if by_weight else selected.sum(axis=1)
 
 
 def predicted_indices(rows: pd.DataFrame, dynamics: Dynamics, history: list[Fished]) -> Predicted:
@@ -99,6 +100,7 @@ class Sampled:
     timing: float
     curves: list[int]  # by sample
     reading: Floats  # (the series' cells, the model's cells)
+    follows_growth: bool  # whether `reading` is only the baseline's, for lengths that a covariate changes
     ln_theta: int  # -1 for a multinomial
     rows: pd.DataFrame
 
@@ -116,6 +118,7 @@ class Sampled:
             timing=IN_THE_CATCH if index is None else index.timing,
             curves=[layout.curve(series.name, year) for year in series.years],
             reading=layout.biology.reading(series),
+            follows_growth=series.kind == "lengths" and bool(layout.effects.on("growth")),
             ln_theta=parameters.at("ln_theta", series=series.data_set) if is_dirichlet else -1,
             rows=_cell_rows(series, settings.name, first_sample, source),
         )
@@ -139,7 +142,12 @@ class Sampled:
         for year, curve in zip(self.series.years, self.curves, strict=True):
             own = _year_of(history, year, dynamics.layout)
             numbers = own.middle[self.step] if self.timing == IN_THE_CATCH else own.at(self.step, self.timing)
-            expected.append((numbers * dynamics.selectivity[curve]) @ self.reading.T + _TRACE)
+            selected = numbers * dynamics.selectivity[curve]
+            if self.follows_growth:
+                read = dynamics.layout.biology.read_at(self.series, selected, own.life.length[self.step])
+            else:
+                read = selected @ self.reading.T
+            expected.append(read + _TRACE)
         observed, size, sample = (self.rows[name].to_numpy() for name in ("observed", "size", "sample"))
         weight = None
         if self.ln_theta >= 0:  # this density needs counts that sum to the sample's size

@@ -41,7 +41,7 @@ def carried_on(fitted: Dynamics, longer: Layout, theta: Floats, unseen: Bools) -
     """The `fitted` stock over more years. `theta` is the longer model's, and `unseen` marks what was not fitted.
 
     The past keeps its strengths, which standardising over more years would rescale. An unseen year class is
-    average, and an unseen selectivity is that of the last fitted year.
+    average for its covariates, and an unseen selectivity is that of the last fitted year.
     """
     theta, unseen_at = theta.copy(), set(np.flatnonzero(unseen))
     settings, own = longer.settings, fitted.layout
@@ -55,5 +55,6 @@ def carried_on(fitted: Dynamics, longer: Layout, theta: Floats, unseen: Bools) -
                         theta[:, at] = fitted.with_blends[:, known]
     projected = Dynamics(longer, theta)
     projected.strength = np.where(unseen[longer.ycs], 1.0, theta[:, longer.ycs])
+    projected.strength *= np.exp(projected.shift(longer.designs["recruitment"]))
     projected.strength[:, : fitted.strength.shape[1]] = fitted.strength
     return projected

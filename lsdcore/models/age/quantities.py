@@ -7,6 +7,7 @@ import xarray as xr
 
 from lsdcore.common.arrays import Floats
 from lsdcore.models.age.dynamics import Dynamics, Fished
+from lsdcore.models.age.lives import weighed
 
 DESCRIPTIONS = {
     "spawning_biomass_t": "mature biomass of both sexes, at spawning",
@@ -30,7 +31,7 @@ def stock_of(dynamics: Dynamics, year: Fished) -> dict[str, Floats]:
     """(draw,) measures of the stock at a year's spawning."""
     numbers = dynamics.at_spawning(year)
     spawning = dynamics.spawning_biomass(year)
-    total = numbers @ dynamics.layout.weight[dynamics.layout.spawning_step]
+    total = weighed(numbers, year.life.weight[dynamics.layout.spawning_step])
     return {
         "spawning_biomass_t": spawning,
         "SSB_over_B0": spawning / dynamics.b0,
@@ -38,6 +39,13 @@ def stock_of(dynamics: Dynamics, year: Fished) -> dict[str, Floats]:
         "immature_biomass_t": total - spawning,
         "total_numbers": numbers.sum(axis=1),
     }
+
+
+def recruited_share(dynamics: Dynamics) -> Floats:
+    """(draw, cell): the last year's fisheries' mean selectivity, weighted by catch, with a maximum of 1."""
+    layout = dynamics.layout
+    selected = np.tensordot(layout.last_split, dynamics.gears(), 1)
+    return selected / selected.max(axis=1, keepdims=True)
 
 
 def fishery_of(dynamics: Dynamics, previous: Fished, year: Fished) -> dict[str, Floats]:
@@ -49,10 +57,8 @@ def fishery_of(dynamics: Dynamics, previous: Fished, year: Fished) -> dict[str, 
     catch = year.catch.sum(axis=0)
     at_start = dynamics.aged(previous.after[-1], 0.0)
     at_end = dynamics.aged(year.after[-1], 0.0)
-    gained = (at_end - at_start) * layout.weight[0]  # (draw, cell) tonnes
-    last_curves = dynamics.selectivity[layout.fishery_curve[-1]]
-    selected = np.tensordot(layout.last_split, last_curves, 1)  # their mean, weighted by catch
-    selected_gain = (gained * selected).sum(axis=1) / selected.max(axis=1)
+    gained = at_end * year.life.next_weight - at_start * year.life.weight[0]  # (draw, cell) tonnes
+    selected_gain = (gained * recruited_share(dynamics)).sum(axis=1)
     split = year.catch + 1e-12 * layout.last_split[:, None]  # so that a year with no catch has a split
     return {
         "exploitable_biomass_t": split.sum(axis=0) / (split / year.vulnerable).sum(axis=0),

@@ -9,6 +9,7 @@ from lsdcore.common.names import name_key
 from lsdcore.common.settings import Section
 from lsdcore.common.years import check_span
 from lsdcore.interface.model import TOTAL, ModelSettings
+from lsdcore.models.shared.covariate_settings import Covariate
 from lsdcore.models.shared.epochs import Blend, Epochs
 from lsdcore.models.shared.fields import Likelihood, Positive, Year, Years
 from lsdcore.models.shared.lookup import Weight
@@ -156,6 +157,7 @@ class AgeSettings(ModelSettings):
     recruitment: Recruitment = Recruitment()
     catch: Catch = Catch()
     fisheries: dict[str, Gear] = Field(min_length=1)
+    covariates: dict[str, Covariate] = Field(default_factory=dict)
     indices: dict[str, Index] = Field(default_factory=dict)
     ages: dict[str, Ages] = Field(default_factory=dict)
     lengths: dict[str, Lengths] = Field(default_factory=dict)
@@ -175,6 +177,11 @@ class AgeSettings(ModelSettings):
     @property
     def year_classes(self) -> range:
         return range(self.first_year - self.min_age, self.last_year - self.min_age + 1)
+
+    @property
+    def process_years(self) -> dict[str, range]:
+        """The years in which a covariate can act on each process. Recruitment's are those of spawning."""
+        return {"recruitment": self.year_classes, "mortality": self.years, "growth": self.years}
 
     def classes_in(self, span: tuple[int, int] | None) -> list[int]:
         return [year for year in self.year_classes if span is None or span[0] <= year <= span[1]]

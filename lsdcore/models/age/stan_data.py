@@ -10,6 +10,7 @@ import pandas as pd
 
 from lsdcore.models.age.layout import Layout
 from lsdcore.models.age.observations import Sampled
+from lsdcore.models.shared.serial import serial_data
 
 
 def population_data(layout: Layout) -> dict[str, Any]:
@@ -33,6 +34,39 @@ def population_data(layout: Layout) -> dict[str, Any]:
         **layout.blended.stan_data(),
         **_fisheries(layout),
     }
+
+
+def covariate_data(layout: Layout) -> dict[str, Any]:
+    """The data of stan/data/age_covariates.stan and serial.stan."""
+    effects, biology, ages = layout.effects, layout.biology, len(layout.ages)
+    return {
+        "n_effects": len(effects.at),
+        "effect_at": effects.at + 1,
+        "n_forced": len(layout.settings.years) if effects else 0,
+        **{
+            f"{name}_anomaly": own[0] if effects else np.empty((0, 0)) for name, own in layout.designs.items()
+        },
+        "n_lives": len(layout.settings.years) if layout.lives_vary else 1,
+        "growth_varies": int(bool(effects.on("growth"))),
+        "mean_length": biology.length.reshape(layout.weight.shape),
+        "increment": np.pad(np.diff(biology.length[0]), ((0, 0), (0, 1))).ravel(),
+        "weight_power": biology.weight_power.repeat(ages),
+        "length_cv": biology.cv.repeat(ages),
+        **serial_data(layout.serial),
+        "serial_median": layout.serial_median,
+        "serial_sd": layout.serial_sd,
+    }
+
+
+def _slots(layout: Layout, moments: list[tuple[int, int]]) -> np.ndarray:
+    """Stan's number for the life and step of each year and step."""
+    settings = layout.settings
+    lives = [(year - settings.first_year) * layout.lives_vary for year, _ in moments]
+    return (
+        np.array(lives, dtype=int) * len(settings.steps)
+        + np.array([step for _, step in moments], dtype=int)
+        + 1
+    )
 
 
 def _cells(layout: Layout) -> dict[str, Any]:
@@ -96,6 +130,8 @@ def observation_data(layout: Layout, indices: pd.DataFrame, sampled: list[Sample
         "watched": [[moments.get((year, step), 0) for step in steps] for year in settings.years],
         "index_moment": np.array([moments[moment] for moment in of_indices], dtype=int),
         "sample_moment": np.array([moments[moment] for moment in of_samples], dtype=int),
+        "index_slot": _slots(layout, of_indices),
+        "sample_slot": _slots(layout, of_samples),
         **_indices(indices),
         **_compositions(layout, sampled),
     }
@@ -104,7 +140,6 @@ def observation_data(layout: Layout, indices: pd.DataFrame, sampled: list[Sample
 def _indices(rows: pd.DataFrame) -> dict[str, Any]:
     return {
         "n_index": len(rows),
-        "index_step": rows["step"].to_numpy(int) + 1,
         **{f"index_{name}": rows[name].to_numpy(float) for name in ("observed", "cv", "weight", "timing")},
         "index_by_weight": rows["by_weight"].to_numpy(int),
         "index_curve": rows["curve"].to_numpy(int) + 1,
@@ -116,8 +151,15 @@ def _indices(rows: pd.DataFrame) -> dict[str, Any]:
 def _compositions(layout: Layout, sampled: list[Sampled]) -> dict[str, Any]:
     widths = [len(own.reading) for own in sampled]
     widest, starts = max(widths, default=1), np.cumsum([0, *widths])
-    series, curves, counts = [], [], []
+    series, curves, counts, lower, upper, readings = [], [], [], [], [], []
     for number, own in enumerate(sampled, start=1):
+        unread = np.zeros(len(own.reading))
+        low, high, reading = (
+            layout.biology.length_bins(own.series) if own.follows_growth else (unread, unread, own.reading)
+        )
+        lower.append(low)
+        upper.append(high)
+        readings.append(reading)
         for i in range(len(own.series.years)):
             series.append(number)
             curves.append(own.curves[i] + 1)
@@ -128,8 +170,10 @@ def _compositions(layout: Layout, sampled: list[Sampled]) -> dict[str, Any]:
         "widest": widest,
         "first_row": starts[:-1] + 1,
         "last_row": starts[1:],
-        "reading": np.vstack([np.empty((0, layout.weight.shape[1])), *(own.reading for own in sampled)]),
-        "series_step": np.array([own.step + 1 for own in sampled], dtype=int),
+        "reading": np.vstack([np.empty((0, layout.weight.shape[1])), *readings]),
+        "series_follows_growth": np.array([own.follows_growth for own in sampled], dtype=int),
+        "lower_edge": np.concatenate([[], *lower]),
+        "upper_edge": np.concatenate([[], *upper]),
         "series_timing": np.array([own.timing for own in sampled], dtype=float),
         "series_ln_theta_at": np.array([own.ln_theta + 1 for own in sampled], dtype=int),
         "n_samples": len(series),

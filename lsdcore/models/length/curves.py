@@ -19,15 +19,16 @@ SIZE = "Size (mm)"
 def process_curves(schedule: Schedule, theta: Floats) -> Iterator[Curve]:
     """Each epoch's curves once, named for where and when they first apply in full."""
     seen: set[tuple[object, ...]] = set()
-    theta = schedule.blended.extended(theta)
+    theta = schedule.extended(theta)
     for region in range(len(schedule.regions)):
-        for step in schedule.steps:
+        for step in schedule.baseline_steps:
             yield from _biology(schedule, theta, step, region, seen)
             yield from _selectivity(schedule, theta, step, region, seen)
     for region, numbers in enumerate(Dynamics(schedule, theta).start()):
         title = f"Starting numbers{_where(schedule, region)}"
         for stage, values in zip(STAGES, np.split(numbers / 1000, len(STAGES), axis=1), strict=True):
             yield Curve(title, stage, SIZE, "Lobsters (thousands)", schedule.sizes, values)
+    yield from schedule.effects.curves(theta, schedule.settings.process_years, schedule.regions)
     years = np.array([step.year for step in schedule.steps])
     for route, name in enumerate(schedule.settings.movement):
         rates = theta[:, [step.movement[route] for step in schedule.steps]]

@@ -11,6 +11,8 @@ from lsdcore.common.names import name_key
 from lsdcore.models.length import schemas
 from lsdcore.models.length.nested import nested_settings, unmatched_keys
 from lsdcore.models.length.settings import SEASONS, STAGES, WHOLE_YEAR, Index, LengthSettings
+from lsdcore.models.shared.covariate_tables import wanted_covariates
+from lsdcore.models.shared.covariates import Covariates
 from lsdcore.models.shared.indices import wanted_index
 from lsdcore.models.shared.lookup import unknown_keys
 from lsdcore.models.shared.reading import Checker, Wanted
@@ -32,7 +34,8 @@ def wanted_tables(settings: LengthSettings) -> dict[str, Wanted]:
         (settings.sex_ratios and settings.sex_ratios.table, schemas.SEX_RATIOS),
         (settings.tags and settings.tags.table, schemas.TAGS),
     ]
-    return wanted | {schema.role: Wanted(str(path), schema) for path, schema in optional if path}
+    wanted |= {schema.role: Wanted(str(path), schema) for path, schema in optional if path}
+    return wanted | wanted_covariates(settings.covariates)
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Data:
     lengths: pd.DataFrame | None
     sex_ratios: pd.DataFrame | None
     tags: pd.DataFrame | None
+    covariates: Covariates
     notes: list[str]
 
 
@@ -55,6 +59,9 @@ def check_data(settings: LengthSettings, tables: Mapping[str, Table], source: st
     ratios = None
     if settings.sex_ratios:
         ratios = check.composition(tables["sex_ratios"]) if settings.sex_ratios.table else lengths
+    covariates = Covariates(
+        settings.covariates, tables, settings.region_names, settings.process_years, source
+    )
     data = Data(
         catch=check.catch(tables["catch"]),
         retention=check.retention(tables["retention"]) if settings.catch.retention_table else None,
@@ -65,7 +72,8 @@ def check_data(settings: LengthSettings, tables: Mapping[str, Table], source: st
         lengths=lengths,
         sex_ratios=ratios,
         tags=check.tags(tables["tags"]) if settings.tags else None,
-        notes=check.notes + check.unused_series(),
+        covariates=covariates,
+        notes=check.notes + check.unused_series() + covariates.notes,
     )
     check.labels_in_settings()
     raise_faults(check.faults)

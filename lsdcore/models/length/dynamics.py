@@ -19,12 +19,14 @@ class Dynamics(Processes):
     def __reduce__(self) -> tuple[Any, ...]:
         return Dynamics, (self.schedule, self.theta)  # the rest is quicker to compute than to send
 
-    def start(self, fished: bool = True, recruits: Floats | None = None) -> Floats:
+    def start(
+        self, fished: bool = True, recruits: Floats | None = None, steps: list[Step] | None = None
+    ) -> Floats:
         """The steady state of the first year's processes, under U0 or with no fishing.
 
-        `recruits` is (region, draw), and R0 by default.
+        `recruits` is (region, draw), and R0 by default. `steps` stand in for the first year's.
         """
-        steps = self.schedule.first_year
+        steps = steps or self.schedule.first_year
         survival = [self._starting_survival(step, fished) for step in steps]
         return steady_numbers(self, steps, survival, self.r0 if recruits is None else recruits)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsdcore.common.arrays import Floats
+from lsdcore.common.arrays import Bools, Floats
 from lsdcore.models.length import nsl_rates
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.fishing import NSL, SL
@@ -39,6 +39,7 @@ class Equilibrium:
         sl_pattern = sl_pattern + 1e-12  # an unfished region spreads its effort evenly
         self.pattern = sl_pattern / sl_pattern.sum(axis=0)
         self.nsl_rate = np.zeros_like(self.pattern)  # of the last call
+        self._last: tuple[Floats, Floats, Bools, dict[str, Floats]] | None = None
         # What earlier calls found, from which the next takes its first guess.
         self._efforts = [np.full(self.pattern.shape[1:], np.nan)]
         self._nsl_rates = [self.nsl_rate]
@@ -57,7 +58,7 @@ class Equilibrium:
         last_round = None
         for _ in range(_MOST_ROUNDS):
             tried = np.minimum(guess, most_nsl)
-            numbers, biomass = self._year(sl_rate, tried)
+            numbers, biomass = self._year(sl_rate, tried, self.dynamics.r0)
             needed = self.nsl_catch / (biomass.nsl + 1e-30)
             unsustainable = ((needed > most_nsl) | (sl_rate >= self.most)).any(axis=0)
             change = needed - tried
@@ -68,6 +69,21 @@ class Equilibrium:
         self.nsl_rate = np.where(unsustainable, 0, needed)
         self._efforts.append(np.where(unsustainable, np.nan, effort))
         self._nsl_rates.append(self.nsl_rate)
+        measures = self._measures(sl_rate, numbers, biomass, unsustainable)
+        self._last = sl_rate, tried, unsustainable, measures
+        return measures
+
+    def with_recruits(self, recruits: Floats) -> dict[str, Floats]:
+        """As the last call of `at`, with both fisheries at its rates, for (region, draw) recruits in place of R0."""
+        assert self._last is not None
+        sl_rate, nsl_rate, unsustainable, measures = self._last
+        if not self.dynamics.schedule.routes:  # then each region's stock is in proportion to its own recruits
+            return {name: values * recruits / self.dynamics.r0 for name, values in measures.items()}
+        return self._measures(sl_rate, *self._year(sl_rate, nsl_rate, recruits), unsustainable)
+
+    def _measures(
+        self, sl_rate: Floats, numbers: Floats, biomass: _StepBiomass, unsustainable: Bools
+    ) -> dict[str, Floats]:
         sl_catch = (sl_rate * biomass.sl).sum(axis=0)
         stock = stock_measures(self.dynamics, numbers)
         return {
@@ -77,11 +93,11 @@ class Equilibrium:
             "spawning_biomass_t": stock["spawning_biomass_t"],
         }
 
-    def _year(self, sl_rate: Floats, nsl_rate: Floats) -> tuple[Floats, _StepBiomass]:
+    def _year(self, sl_rate: Floats, nsl_rate: Floats, recruits: Floats) -> tuple[Floats, _StepBiomass]:
         """The (region, draw, cell) numbers at the start of the steady year, and its steps' biomass."""
         dynamics = self.dynamics
-        by_step = [self._survival(*own) for own in zip(self.steps, sl_rate, nsl_rate, strict=True)]
-        start = steady_numbers(dynamics, self.steps, [survival for survival, _ in by_step], dynamics.r0)
+        by_step = [at_rates(dynamics, *own) for own in zip(self.steps, sl_rate, nsl_rate, strict=True)]
+        start = steady_numbers(dynamics, self.steps, [survival for survival, _ in by_step], recruits)
         start_biomass, sl_biomass, nsl_biomass = np.empty((3, *sl_rate.shape))
         numbers = start
         for at, (step, (survival, fished_share)) in enumerate(zip(self.steps, by_step, strict=True)):
@@ -93,17 +109,26 @@ class Equilibrium:
                 sl_biomass[at, region] = fished[SL]
                 nsl_biomass[at, region] = fished[NSL]
             if at + 1 < len(self.steps):
-                numbers = dynamics.advance(numbers * survival, step, dynamics.r0)
+                numbers = dynamics.advance(numbers * survival, step, recruits)
         return start, _StepBiomass(start_biomass, sl_biomass, nsl_biomass)
 
-    def _survival(self, step: Step, sl_rate: Floats, nsl_rate: Floats) -> tuple[Floats, Floats | float]:
-        """(region, draw, cell) survival, and the share of the starting numbers that the rates act on."""
-        exposures = [self.dynamics.exposure(gear) for gear in step.gears]
-        natural = step.dt * self.dynamics.theta[:, [life.mortality for life in step.lives]].T[..., None]
-        rates = np.stack([sl_rate, nsl_rate], axis=1)  # (region, fishery, draw)
-        fishing = np.array([exposure.deaths(own) for exposure, own in zip(exposures, rates, strict=True)])
-        if not self.by_mortality:
-            return (1 - fishing) * np.exp(-natural), 1.0
-        total_mortality = natural + fishing
-        survival = np.exp(-total_mortality)
-        return survival, (1 - survival) / total_mortality
+
+def at_rates(
+    dynamics: Dynamics, step: Step, sl_rate: Floats, nsl_rate: Floats
+) -> tuple[Floats, Floats | float]:
+    """Under (region, draw) rates: (region, draw, cell) survival, and the share of the first numbers that they act on."""
+    fishing = fishing_deaths(dynamics, step, sl_rate, nsl_rate)
+    natural = step.dt * dynamics.theta[:, [life.mortality for life in step.lives]].T[..., None]
+    if dynamics.schedule.settings.catch.method != "instantaneous":
+        return (1 - fishing) * np.exp(-natural), 1.0
+    total_mortality = natural + fishing
+    survival = np.exp(-total_mortality)
+    return survival, (1 - survival) / total_mortality
+
+
+def fishing_deaths(dynamics: Dynamics, step: Step, sl_rate: Floats, nsl_rate: Floats) -> Floats:
+    """(region, draw, cell) deaths, for each lobster that the (region, draw) rates act on."""
+    rates = np.stack([sl_rate, nsl_rate], axis=1)  # (region, fishery, draw)
+    return np.array(
+        [dynamics.exposure(gear).deaths(own) for gear, own in zip(step.gears, rates, strict=True)]
+    )

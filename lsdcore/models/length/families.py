@@ -11,6 +11,7 @@ from lsdcore.interface.parameters import POSITIVE, Family
 from lsdcore.models.length.data import Data
 from lsdcore.models.length.settings import SEASONS, SEXES, STAGES, LengthSettings
 from lsdcore.models.shared.curves import CURVES
+from lsdcore.models.shared.serial import serial_families
 
 GROWTH = ("growth_alpha", "growth_diff", "growth_shape", "growth_cv", "growth_obs_sd")
 INDEX = ("ln_q", "q_drift", "cpue_power", "process_sd")
@@ -39,6 +40,8 @@ def families(settings: LengthSettings, data: Data) -> list[Family]:
         *_observation(settings, data, peak.to_dict(), ln_r0.to_dict()),
         *_movement(settings),
         Family("no_movement", 0, _UNIT, fixed=True, support=(0, 0)),
+        *data.covariates.families(),
+        *serial_families(settings.covariates, settings.parameters),
         Family("sigma_R", 0.4, (0.05, 2), fixed=True, support=POSITIVE),
         Family("rec_dev", 0, (-2.3, 2.3), dims=by_year, by=("year", "region"), special=flat),
     ]

@@ -1,12 +1,15 @@
 """The length model, fished a year at a time. Catches and biomass are in tonnes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from lsdcore.common.arrays import Floats
 from lsdcore.interface.structured import StructuredFuture
+from lsdcore.interface.yields import maximum_yield
+from lsdcore.models.length.averages import Averages
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.equilibrium import Equilibrium
 from lsdcore.models.length.fishing import NSL, SL
@@ -28,7 +31,7 @@ class LengthFuture(StructuredFuture):
     def __init__(self, schedule: Schedule, theta: Floats, catchability: Callable[..., Any]) -> None:
         settings = schedule.settings
         self.schedule = schedule
-        self.dynamics = Dynamics(schedule, theta)
+        self._fitted = self.dynamics = Dynamics(schedule, theta)
         self.numbers = self.dynamics.start()  # (region, draw, cell)
         self._draws = len(theta)
         self.year = settings.first_year
@@ -45,6 +48,10 @@ class LengthFuture(StructuredFuture):
         self._fitted_deviations = self.dynamics.fitted_deviations()
         self.deviations = self._fitted_deviations[..., self.deviation_years - settings.first_year]
         self.sigma = theta[:, schedule.sigma_r]
+        self.effects = schedule.effects
+        if schedule.serial:  # sigma_R is then only the sd of each year's innovation
+            self.sigma = self.sigma / np.sqrt(1 - theta[:, schedule.serial.rho_at] ** 2)
+        self._designs: dict[str, Floats] = {}
 
         regions = len(schedule.regions)
         self.linked = np.zeros((regions, regions), dtype=bool)
@@ -73,9 +80,23 @@ class LengthFuture(StructuredFuture):
         self._index = self._catchability(index, self.dynamics.theta)
 
     def limit_sizes(self, limits: Floats) -> None:
-        self.steps = [
-            step.with_size_limits(own) for step, own in zip(self.schedule.last_year, limits, strict=True)
-        ]
+        changes = zip(self.steps, self.schedule.last_year, limits, strict=True)
+        self.steps = [replace(step, gears=last.with_size_limits(own).gears) for step, last, own in changes]
+
+    def live_under(self, mortality: Floats, growth: Floats) -> None:
+        designs = {"mortality": mortality, "growth": growth}
+        if all(np.array_equal(own, self._designs.get(name, 0 * own)) for name, own in designs.items()):
+            return
+        averages = Averages(self._fitted)
+        changed = zip(self.steps, averages.under(self.schedule.last_year, designs), strict=True)
+        self.steps = [replace(step, lives=own.lives) for step, own in changed]
+        self.dynamics, self._designs = averages.dynamics, designs
+
+    def unfished(self) -> Self:
+        twin = self.copy()
+        twin.numbers = self.dynamics.start(fished=False)
+        twin._measures = stock_measures(self.dynamics, twin.numbers)
+        return twin
 
     def stock(self) -> dict[str, Floats]:
         vulnerable = self._vulnerable(self._coming_steps()[0])
@@ -119,8 +140,37 @@ class LengthFuture(StructuredFuture):
         return self._for_each_draw(fished)
 
     def equilibrium(self) -> Callable[[Floats], dict[str, Floats]]:
-        nsl_catch = self.last_catch[NSL].T[..., None]
-        return Equilibrium(self.dynamics, self.steps, self._sl_rate, nsl_catch).at
+        return self._equilibrium(self.dynamics, self.steps).at
+
+    def yields_in(self, periods: Sequence[range], effort: Floats) -> list[dict[str, Floats]]:
+        """The rates are those of MSY at R0, so the NSL catch rises and falls with a period's recruitment."""
+        recruits = self._fitted.recruits(self._fitted_deviations)
+        averages = Averages(self._fitted)
+        by_period = []
+        for period in periods:
+            over = [step for step in self.schedule.steps if step.year in period]
+            by_period.append(tuple(averages.growth(averages.mortality(self.steps, over), over)))
+        dynamics = averages.dynamics
+
+        solved: dict[tuple[Step, ...], Equilibrium] = {}  # periods with one biology share a search
+        found = []
+        for period, steps in zip(periods, by_period, strict=True):
+            if steps not in solved:
+                solved[steps] = self._at_msy(dynamics, list(steps), effort)
+            years = np.array(period) - self.schedule.settings.first_year
+            found.append(solved[steps].with_recruits(recruits[..., years].mean(axis=2)))
+        return found
+
+    def _at_msy(self, dynamics: Dynamics, steps: list[Step], static_effort: Floats) -> Equilibrium:
+        steady, fished = self._equilibrium(dynamics, steps), self.ever_fished[:, None]
+        if steps == self.steps:
+            steady.at(static_effort * fished)
+        else:
+            maximum_yield(lambda effort: steady.at(effort * fished), self.linked, self._draws)
+        return steady
+
+    def _equilibrium(self, dynamics: Dynamics, steps: list[Step]) -> Equilibrium:
+        return Equilibrium(dynamics, steps, self._sl_rate, self.last_catch[NSL].T[..., None])
 
     def _fish_year(self, catch: Floats, deviation: Floats, rate: Floats | None) -> dict[str, Floats]:
         """Move the numbers through the coming year, and give the fishery's measures."""

@@ -31,8 +31,10 @@ from lsdcore.models.length.families import families
 from lsdcore.models.length.future import LengthFuture
 from lsdcore.models.length.history import reconstruct
 from lsdcore.models.length.quantities import quantities
+from lsdcore.models.length.replay import LengthReplayer
 from lsdcore.models.length.schedule import Schedule
 from lsdcore.models.length.settings import LengthSettings
+from lsdcore.models.shared.covariate_tables import as_files
 from lsdcore.tables import Table
 
 MOST_NEWTON_ITERATIONS = 6
@@ -81,6 +83,7 @@ class LengthModel(StructuredModel):
         morphs = stan_data.morph_numbers(self.schedule)
         return {
             **stan_data.population_data(self.schedule, morphs, self.newton_iterations),
+            **stan_data.covariate_data(self.schedule),
             **stan_data.index_data(self.indices),
             **stan_data.composition_data(self.schedule, self.compositions),
             **stan_data.tag_data(self.schedule, morphs, self.tags),
@@ -96,17 +99,23 @@ class LengthModel(StructuredModel):
 
     def with_random_deviations(self, theta: Floats, rng: np.random.Generator) -> Floats:
         at, drawn = self.schedule.estimated_deviations, theta.copy()
-        drawn[at] = rng.normal(0, theta[self.schedule.sigma_r], len(at))
+        sigma = theta[self.schedule.sigma_r]
+        if serial := self.schedule.serial:
+            drawn[serial.at] = serial.random(theta, sigma, rng)
+        else:
+            drawn[at] = rng.normal(0, sigma, len(at))
         return drawn
 
     def data_files(self, observed: Floats) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-        return simulated.data_files(self, observed)
+        files, changes = simulated.data_files(self, observed)
+        covariate_files, pointers = as_files(self.settings.covariates, self.tables)
+        return files | covariate_files, changes | pointers
 
     def reweighted(self, factors: Mapping[str, float]) -> dict[str, Any]:
         return weights.reweighted(self.schedule, factors)
 
     def peeled(self, years: int) -> dict[str, Any]:
-        return peeling.earlier_window(self.settings, years)
+        return peeling.earlier_window(self.settings, years) | self.data.covariates.pinned()
 
     def last_recruitment(self) -> int:
         years = self.observations.loc[self.observations["kind"].isin(["index", "composition"]), "year"]
@@ -148,6 +157,9 @@ class LengthModel(StructuredModel):
             self.schedule, theta, partial(observations.catchability, self.data, self.schedule)
         )
 
+    def replayer(self, theta: Floats) -> LengthReplayer:
+        return LengthReplayer(self.schedule, theta)
+
     def replicates(self, theta: Floats, count: int) -> LengthFuture:
         return self.first_future(theta[None]).repeated(count)
 
@@ -175,7 +187,7 @@ class LengthModel(StructuredModel):
         history = reconstruct(dynamics, self.sampled_steps)
         parts = [predictions.indices(self.indices, theta, history)] if len(self.indices) else []
         parts += [predictions.compositions(rows, theta, history) for rows in self.compositions]
-        parts += predictions.tags(self.tags, theta, self.settings) if len(self.tags) else []
+        parts += predictions.tags(self.tags, dynamics.theta, self.settings) if len(self.tags) else []
         sigma = theta[:, [self.schedule.sigma_r]]
         penalties = {
             "recruitment": (
@@ -183,4 +195,6 @@ class LengthModel(StructuredModel):
             ).sum(axis=1),
             "catch not taken": shortfall_penalty(history.fishery["share_taken"]),
         }
+        if serial := self.schedule.serial:
+            penalties["recruitment"] += serial.penalty(theta, theta[:, serial.at], sigma)
         return Evaluation(quantities(dynamics, history), Predicted.join(parts, len(theta)), penalties)

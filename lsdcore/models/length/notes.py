@@ -80,7 +80,7 @@ def _regions(schedule: Schedule) -> Iterator[str]:
 
 def growth_floor(schedule: Schedule, theta: Floats) -> Iterator[str]:
     """A note if the least sd of growth binds at the (1, parameter) values `theta`, since then its form matters."""
-    settings = schedule.settings.growth
+    settings, theta = schedule.settings.growth, schedule.extended(theta)
     binds = np.zeros(len(schedule.sizes), dtype=bool)
     for morph in schedule.morphs:
         expected, _ = growth.increment(theta, morph, settings, schedule.sizes, 1.0)

@@ -183,12 +183,17 @@ def tag_rows(data: Data, schedule: Schedule, table_name: str) -> pd.DataFrame:
         return pd.DataFrame()
     tags, settings = data.tags, schedule.settings
     varies = {dim for name in GROWTH for dim in schedule.parameters.varies_by(name)}
-    regional = "region" in varies and len(schedule.regions) > 1
+    anomalies = schedule.effects.design("growth", settings.years)
+    regional = ("region" in varies or bool((anomalies != anomalies[0]).any())) and len(schedule.regions) > 1
     region = (
         _tag_regions(tags, schedule, table_name) if regional else pd.Series(schedule.regions[0], tags.index)
     )
     if "epoch" in varies and len(settings.epoch_starts(settings.growth)) > 1 and "release_year" not in tags:
         raise InputError(f"{table_name} has no column 'release_year', and growth differs by epoch. Add it.")
+    if anomalies.any() and "release_year" not in tags:
+        raise InputError(
+            f"{table_name} has no column 'release_year', and growth follows a covariate. Add it."
+        )
     year = tags.get("release_year", pd.Series(0, tags.index))
     keys = list(zip(tags["sex"], year, region, strict=True))
     morphs = {key: schedule.morph(*key) for key in set(keys)}

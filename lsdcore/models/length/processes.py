@@ -4,6 +4,9 @@ Numbers are (region, draw, cell), where the cells are the size bins of males, th
 females. A step is fishing with natural mortality, and then growth, maturation, movement and recruitment.
 """
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from lsdcore.common.arrays import Floats
@@ -15,6 +18,8 @@ from lsdcore.models.length.steps import Gear, Life, Morph, Step
 from lsdcore.models.shared import curves
 from lsdcore.models.shared.epochs import Blend
 
+_MATRICES_A_REGION = 12  # that are kept: under a covariate, every year has its own
+
 
 class Processes:
     """Each process at the (draw, parameter) values `theta`. What steps have in common is computed once.
@@ -24,7 +29,7 @@ class Processes:
 
     def __init__(self, schedule: Schedule, theta: Floats) -> None:
         self.schedule = schedule
-        self.theta = schedule.blended.extended(theta)
+        self.theta = schedule.extended(theta)
         self.weight = schedule.weight.ravel()  # (cell,) tonnes a lobster
         mature = np.repeat([0, 0, 1], len(schedule.sizes))
         # By region, the (cell, 3) tonnes that a lobster adds to spawning, total and recruited biomass.
@@ -34,8 +39,19 @@ class Processes:
         ]
         self.r0 = np.exp(theta[:, schedule.ln_r0].T)  # (region, draw) mean recruits of each sex a year
         self._exposures: dict[Gear, Exposure] = {}
-        self._maturing: dict[Life, Floats] = {}
+        self._maturing: dict[tuple[tuple[int, int], float], Floats] = {}
         self._transitions: dict[tuple[Morph, float], Floats] = {}
+
+    def with_columns(self, columns: list[Floats]) -> Self:
+        """These processes with more (draw,) values after those of `theta`, for steps of one's own to point at."""
+        other = copy.copy(self)
+        other.theta = np.column_stack([self.theta, *columns])
+        other._exposures, other._maturing, other._transitions = (
+            dict(self._exposures),
+            {},
+            dict(self._transitions),
+        )
+        return other
 
     def exposure(self, gear: Gear) -> Exposure:
         """A gear's effect on each cell: selectivity by size, times the vulnerability of its stage."""
@@ -61,6 +77,8 @@ class Processes:
 
     def _transition(self, morph: Morph, dt: float) -> Floats:
         if (morph, dt) not in self._transitions:
+            if len(self._transitions) >= _MATRICES_A_REGION * len(self.schedule.regions):
+                del self._transitions[next(iter(self._transitions))]
             self._transitions[morph, dt] = growth.transition(
                 self.theta, morph, self.schedule.settings.growth, self.schedule.edges, dt
             )
@@ -68,10 +86,11 @@ class Processes:
 
     def maturing(self, life: Life) -> Floats:
         """(draw, bin) share of immature females that mature in the step: dt times a logistic in size."""
-        if life not in self._maturing:
+        key = (life.maturity, life.dt)
+        if key not in self._maturing:
             yearly = curves.selectivity(self.schedule.sizes, self.theta, life.maturity)
-            self._maturing[life] = life.dt * yearly
-        return self._maturing[life]
+            self._maturing[key] = life.dt * yearly
+        return self._maturing[key]
 
     def moving(self, step: Step) -> list[Floats]:
         """For each route, the (draw, cell) share of its source's lobsters that leave in the step."""
@@ -79,10 +98,14 @@ class Processes:
         return [step.dt * self.theta[:, [rate_at]] * mobile.ravel() for rate_at, mobile in routes]
 
     def fitted_deviations(self) -> Floats:
-        """(region, draw, year). A year that is to get R0 itself has the deviation sigma_R^2 / 2."""
+        """(region, draw, year), with the covariates' effects. A year that is to get R0 itself has sigma_R^2 / 2."""
         sigma = self.theta[:, [self.schedule.sigma_r]]
         deviations = self.theta[:, self.schedule.deviations].swapaxes(0, 1)
-        return deviations + self.schedule.at_r0[:, None] * sigma**2 / 2
+        return deviations + self.schedule.at_r0[:, None] * sigma**2 / 2 + self.recruit_shift()
+
+    def recruit_shift(self) -> Floats:
+        """The (region, draw, year) change in log recruitment that the covariates make."""
+        return self.schedule.effects.shift(self.theta, self.schedule.recruit_design)
 
     def recruits(self, deviations: Floats) -> Floats:
         """(region, draw, year) recruits of each sex: R = R0 exp(deviation - sigma_R^2 / 2)."""
@@ -98,13 +121,21 @@ class Processes:
 
     def advance(self, survivors: Floats, step: Step, recruits: Floats) -> Floats:
         """Growth, maturation, movement and then the step's share of the year's (region, draw) recruits."""
+        moved = self.move(self.grow(survivors, step), step)
+        moved += self.arriving(step, recruits)
+        return moved
+
+    def arriving(self, step: Step, recruits: Floats) -> Floats:
+        """The (region, draw, cell) lobsters that a step adds, of the year's (region, draw) recruits."""
+        share = step.dt * np.array(step.open_share)[:, None]
+        return (share * recruits)[..., None] * self.schedule.recruit_sizes.ravel()
+
+    def grow(self, survivors: Floats, step: Step) -> Floats:
+        """The numbers after a step's growth and maturation."""
         grown = np.empty_like(survivors)
         for region, life in enumerate(step.lives):
             np.concatenate(self._grow_and_mature(survivors[region], life), axis=-1, out=grown[region])
-        moved = self._move(grown, step)
-        arriving = step.dt * np.array(step.open_share)[:, None] * recruits
-        moved += arriving[..., None] * self.schedule.recruit_sizes.ravel()
-        return moved
+        return grown
 
     def _grow_and_mature(self, numbers: Floats, life: Life) -> list[Floats]:
         """Each stage's (draw, bin) numbers in one region. Females mature at the size that they have grown to."""
@@ -116,7 +147,7 @@ class Processes:
         matured = immature * self.maturing(life)
         return [males, immature - matured, mature + matured]
 
-    def _move(self, numbers: Floats, step: Step) -> Floats:
+    def move(self, numbers: Floats, step: Step) -> Floats:
         """Every route draws on the numbers before any has moved, so their order does not matter."""
         if not self.schedule.routes:
             return numbers

@@ -11,11 +11,13 @@ from lsdcore.interface.parameters import Parameters
 from lsdcore.models.length.data import Data
 from lsdcore.models.length.families import GROWTH, movement_years
 from lsdcore.models.length.recruited import open_limits
+from lsdcore.models.length.scaled import ScaledParameters, scaled_morph, scaled_step
 from lsdcore.models.length.settings import SEASONS, SEX_OF, SEXES, STAGES, WHOLE_YEAR, LengthSettings
 from lsdcore.models.length.steps import Gear, Life, Morph, Step
 from lsdcore.models.shared.curves import CURVES
 from lsdcore.models.shared.epochs import Blend, BlendedParameters, Epochs
 from lsdcore.models.shared.lookup import look_up
+from lsdcore.models.shared.serial import Serial
 
 
 class Schedule:
@@ -36,18 +38,26 @@ class Schedule:
         self._catch = data.catch.set_index(["year", "season", "region"]).to_dict("index")
         self._kept = self._high_grading(data)
         self.blended = BlendedParameters(len(parameters.all))
-        self.steps = [
+        # The steps as they would be with every covariate at its baseline, and then as they were.
+        self.baseline_steps = [
             self._step(year, season) for year in settings.years for season in settings.seasons(year)
         ]
+        self.effects = data.covariates.effects(parameters)
+        self.scaled = ScaledParameters(self.blended.end, self.effects, settings.years)
+        self.steps = self.baseline_steps
+        if self.effects:
+            self.steps = [scaled_step(step, self.scaled.placer(step.year)) for step in self.steps]
         self.step_at = {(step.year, step.season): at for at, step in enumerate(self.steps)}
-        self.first_year = [step for step in self.steps if step.year == settings.first_year]
-        self.last_year = [step for step in self.steps if step.year == settings.last_year]
+        self.first_year = [step for step in self.baseline_steps if step.year == settings.first_year]
+        self.last_year = [step for step in self.baseline_steps if step.year == settings.last_year]
         self.sl_catch = self._catches("sl_catch_t")
         self.nsl_catch = self._catches("nsl_catch_t")
         fished = self.sl_catch.sum(axis=0) > 0
         self.ever_fished = fished | ~fished.any()  # by region. A stock with no catch at all still has an MSY
 
-        blends = {blend for step in self.steps for life in step.lives for blend in life.growth}
+        blends = {
+            blend for step in (*self.first_year, *self.steps) for life in step.lives for blend in life.growth
+        }
         self.morphs = sorted({morph for blend in blends for morph in (blend.early, blend.late)})
         self.recruited_limits = open_limits(self.steps, self.edges)  # (region, sex) mm
         self.recruited = [  # by region, the cells whose biomass counts in production
@@ -75,11 +85,20 @@ class Schedule:
         is_fixed = self.deviations >= len(parameters.free)
         self.held_at_zero = is_fixed & (parameters.start[self.deviations] == 0)  # (region, year)
         self.at_r0 = self.held_at_zero & (settings.recruitment.unestimated == "R0")
+        self.serial = Serial.of(parameters, self.deviations, self.estimated_deviations)
+        self.recruit_design = self.effects.design("recruitment", settings.recruit_years)
         self._check_movement()
 
+    def extended(self, theta: Floats) -> Floats:
+        """(draw, parameter) values, followed by the blended and the scaled ones, at which the steps point too."""
+        if theta.shape[1] > len(self.parameters.all):
+            return theta
+        return self.scaled.extended(self.blended.extended(theta))
+
     def morph(self, sex: str, year: int, region: str) -> Morph:
-        """The growth parameters of a sex in a region, in the epoch that holds `year`."""
-        return self._morph(sex, self.settings.epoch(self.settings.growth, year), region)
+        """The growth parameters of a sex in a region, in the epoch that holds `year` and under its covariates."""
+        morph = self._morph(sex, self.settings.epoch(self.settings.growth, year), region)
+        return scaled_morph(morph, self.regions.index(region), self.scaled.placer(year))
 
     def with_reserves(self, step: Step, year: int) -> Step:
         """The step as in `year`. A reserve takes its share as the year before it ends."""

@@ -11,6 +11,7 @@ from lsdcore.common.names import name_key
 from lsdcore.common.settings import Section
 from lsdcore.common.years import check_span
 from lsdcore.interface.model import TOTAL, ModelSettings, SamplerSettings
+from lsdcore.models.shared.covariate_settings import Covariate
 from lsdcore.models.shared.epochs import Epochs
 from lsdcore.models.shared.fields import Likelihood, Positive, Year, Years
 from lsdcore.models.shared.lookup import Share, Weight
@@ -177,6 +178,7 @@ class LengthSettings(ModelSettings):
     catch: Catch = Catch()
     movement: dict[str, Route] = Field(default_factory=dict)
     reserves: dict[str, Reserve] = Field(default_factory=dict)
+    covariates: dict[str, Covariate] = Field(default_factory=dict)
     indices: dict[str, Index] = Field(default_factory=dict)
     lengths: Lengths | None = None
     sex_ratios: SexRatios | None = None
@@ -197,6 +199,11 @@ class LengthSettings(ModelSettings):
         lags = [index.lag for index in self.indices.values() if index.kind == "recruitment"]
         last = max(self.last_year + max(lags, default=0), (self.recruitment.deviation_years or (0, 0))[1])
         return range(self.first_year, last + 1)
+
+    @property
+    def process_years(self) -> dict[str, range]:
+        """The years in which a covariate can act on each process."""
+        return {"recruitment": self.recruit_years, "mortality": self.years, "growth": self.years}
 
     @property
     def deviation_years(self) -> range:

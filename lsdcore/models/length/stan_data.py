@@ -13,6 +13,7 @@ from lsdcore.common.arrays import Floats, Ints
 from lsdcore.models.length.families import INDEX
 from lsdcore.models.length.schedule import Morph, Schedule
 from lsdcore.models.shared.epochs import Blend
+from lsdcore.models.shared.serial import serial_data
 
 K = TypeVar("K", bound=Hashable)
 _CYCLE_SWEEPS = 150
@@ -71,6 +72,20 @@ def population_data(schedule: Schedule, morphs: dict[Morph, int], newton_iterati
     }
 
 
+def covariate_data(schedule: Schedule) -> dict[str, Any]:
+    """The data of stan/data/length_covariates.stan and serial.stan."""
+    effects = schedule.effects
+    forced = np.vstack(list(schedule.recruit_design)) if effects.on("recruitment") else np.empty((0, 0))
+    return {
+        "n_effects": len(effects.at),
+        "effect_at": _from_one(effects.at),
+        **schedule.scaled.stan_data(),
+        "n_forced": len(forced),
+        "recruit_anomaly": forced,
+        **serial_data(schedule.serial),
+    }
+
+
 def _recruitment(schedule: Schedule) -> dict[str, Any]:
     settings, steps = schedule.settings, schedule.steps
     return {
@@ -92,7 +107,8 @@ def _lives(schedule: Schedule, morphs: dict[Morph, int]) -> dict[str, Any]:
     """Growth, maturation and natural mortality."""
     growth = schedule.settings.growth
     by_place = [life for step in schedule.steps for life in step.lives]
-    lives = _numbered(by_place)
+    at_start = [life for step in schedule.first_year for life in step.lives]
+    lives = _numbered(by_place + at_start)
     wanted = _numbered((blend, life.dt) for life in lives for blend in life.growth)
     transitions = _numbered((morph, dt) for blend, dt in wanted for morph in (blend.early, blend.late))
     mixtures = _numbered((blend, dt) for blend, dt in wanted if blend.share)
@@ -124,6 +140,7 @@ def _lives(schedule: Schedule, morphs: dict[Morph, int]) -> dict[str, Any]:
         "M_at": _from_one([life.mortality for life in lives]),
         "life_dt": [life.dt for life in lives],
         "place_life": [lives[life] for life in by_place],
+        "start_life": [lives[life] for life in at_start],
     }
 
 

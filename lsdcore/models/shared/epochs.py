@@ -76,10 +76,15 @@ class BlendedParameters:
         self.count = count
         self._positions: dict[Blend[int], int] = {}
 
+    @property
+    def end(self) -> int:
+        """The position after the last blend."""
+        return self.count + len(self._positions)
+
     def at(self, early: int, late: int, share: float) -> int:
         """The position of a blend of two positions."""
         blend = Blend.of(early, late, share)
-        return self._positions.setdefault(blend, self.count + len(self._positions)) if blend.share else early
+        return self._positions.setdefault(blend, self.end) if blend.share else early
 
     def extended(self, theta: Floats) -> Floats:
         """(..., parameter) values, followed by their blends."""

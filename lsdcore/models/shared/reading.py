@@ -9,6 +9,8 @@ import pandas as pd
 from lsdcore.common.errors import InputError, raise_faults, suggestion, year_ranges
 from lsdcore.common.formatting import count
 from lsdcore.common.names import name_key
+from lsdcore.models.shared.covariate_settings import YearlySeries
+from lsdcore.sst.files import is_netcdf
 from lsdcore.tables import Schema, Table, TableOptions, check_names, pool_unused, read_table
 
 SUM_TOLERANCE = 0.005  # proportions are often printed to three or four places
@@ -22,6 +24,7 @@ class Wanted:
     schema: Schema
     columns: Mapping[str, str] = field(default_factory=dict)
     without: tuple[str, ...] = ()
+    gridded: YearlySeries | None = None  # if the path may be of netCDF files, how to read those
 
 
 def read_all(wanted: Mapping[str, Wanted], folder: Path, options: TableOptions) -> dict[str, Table]:
@@ -33,13 +36,25 @@ def read_all(wanted: Mapping[str, Wanted], folder: Path, options: TableOptions) 
         columns = tuple(column for column in item.schema.columns if column.name not in item.without)
         own = options.model_copy(update={"columns": {**options.columns, **item.columns}})
         try:
-            tables[role] = read_table(
-                folder / item.path, replace(item.schema, role=role, columns=columns), own
-            )
+            tables[role] = _read(item, folder, replace(item.schema, role=role, columns=columns), own)
         except InputError as error:
             faults += error.faults
     raise_faults(faults)
     return dict(zip(tables, pool_unused(list(tables.values())), strict=True))
+
+
+def _read(item: Wanted, folder: Path, schema: Schema, options: TableOptions) -> Table:
+    path = folder / item.path
+    if item.gridded and is_netcdf(path):
+        from lsdcore.models.shared.gridded import read_gridded  # slow to import
+
+        return read_gridded(path, item.gridded, folder, schema, options)
+    for name in ("lon", "stocks", "netcdf") if item.gridded else ():
+        if getattr(item.gridded, name) is not None:
+            raise InputError(
+                f"{path} is not netCDF, so {name} has no effect on the {schema.role}. Remove it."
+            )
+    return read_table(path, schema, options)
 
 
 class Checker:

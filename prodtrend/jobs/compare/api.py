@@ -16,7 +16,8 @@ from prodtrend.inputs.assumed import drift_and_timing, settings_in_effect
 from prodtrend.inputs.loading import load_one
 from prodtrend.jobs.compare import agreement
 from prodtrend.jobs.compare.assessment import Assessment, AssessmentSource, read_assessment, same_source
-from prodtrend.jobs.compare.exports import FORMAT
+from prodtrend.jobs.compare.causes import cause_of_decline
+from prodtrend.jobs.compare.exports import FORMAT, agreement_row
 from prodtrend.jobs.compare.fitted import catchability, fitted_stock, uses_fitted_data
 from prodtrend.jobs.compare.report import terminal
 from prodtrend.production.stock import ABUNDANCE_WORDS, Stock, biomass_draws, stock_stream, surplus_production
@@ -86,6 +87,7 @@ def compare(
             f"The index is taken after {timing:.0%} of the year's catch."
         )
     result = comparison(own, theirs, chosen, window)
+    result = result.assign(cause_of_decline(agreement_row(result), theirs, chosen.seed))
     used = chosen.model_dump(mode="json", include={"draws", "seed", "q_drift", "q_year", "timing", "tables"})
     used |= {"window": window, "region": theirs.region, "q_index": q_index}
     used |= {"assessment_biomass": assessment_biomass} if assessment_biomass else {}

@@ -14,6 +14,7 @@ from lsdcore.common.errors import InputError, listing, suggestion
 from lsdcore.common.names import name_key
 from lsdcore.fitting.result import Fit, open_fit
 from lsdcore.interface.model import TOTAL
+from lsdcore.sst.files import is_netcdf
 from lsdcore.storage.provenance import file_hash, recorded
 from lsdcore.tables import Opened, Source, TableOptions, open_table
 from lsdcore.tables.grid import choose_sheet
@@ -24,7 +25,6 @@ from prodtrend.inputs.tools.recognise import read_cells, read_report
 from prodtrend.jobs.compare.draws import Draws, from_wide, long_table
 from prodtrend.production.stock import surplus_production
 from prodtrend.schemas import YEAR
-from prodtrend.sst.files import is_netcdf
 
 AssessmentSource: TypeAlias = Source | Fit
 

@@ -9,6 +9,7 @@ from lsdcore.common.errors import InputError, suggestion
 from lsdcore.common.names import name_key
 from lsdcore.fitting.result import Fit, model_of, theta_of
 from lsdcore.interface.model import TOTAL
+from lsdcore.sst.files import is_netcdf
 from prodtrend import schemas
 from prodtrend.inputs.checks import note_gaps
 from prodtrend.inputs.grouping import by_stock
@@ -18,7 +19,6 @@ from prodtrend.inputs.tables import bundled_table
 from prodtrend.jobs.compare.assessment import Assessment, AssessmentSource
 from prodtrend.production.stock import Stock
 from prodtrend.settings.run import Settings
-from prodtrend.sst.files import is_netcdf
 
 
 def uses_fitted_data(assessment: AssessmentSource, stock: str | None, sources: Mapping[str, Any]) -> bool:

@@ -33,7 +33,7 @@ def sst(
       prodtrend sst oisst/ --stocks areas.geojson --season DJF --out summer.csv
     """
     from lsdcore.storage.output import csv_text, write_text
-    from prodtrend.sst.api import read_sst
+    from prodtrend.sst import read_sst
 
     table = read_sst(files, stocks, monthly=monthly, anomaly_base=anomaly_base, tables=tables, **netcdf)
     text = csv_text(table.round(4))

@@ -14,11 +14,13 @@ from lsdcore.common.names import name_key
 from lsdcore.common.progress import track
 from lsdcore.fitting.result import Fit, open_fit
 from lsdcore.pages.notebook import with_summary
+from lsdcore.sst.files import is_netcdf
 from lsdcore.storage.provenance import file_hash, recorded
 from lsdcore.tables import Source
 from prodtrend.inputs.loading import load
 from prodtrend.jobs.compare.api import comparison
-from prodtrend.jobs.compare.assessment import AssessmentSource, read_assessment, same_source
+from prodtrend.jobs.compare.assessment import Assessment, AssessmentSource, read_assessment, same_source
+from prodtrend.jobs.compare.causes import cause_of_decline
 from prodtrend.jobs.compare.exports import agreement_row
 from prodtrend.jobs.run import exports
 from prodtrend.jobs.run.api import analyse, open_results
@@ -29,7 +31,6 @@ from prodtrend.jobs.status.report import terminal
 from prodtrend.jobs.status.since_assessment import since_assessment
 from prodtrend.production.stock import Stock
 from prodtrend.settings.run import Settings, resolve
-from prodtrend.sst.files import is_netcdf
 
 Assessments = (
     AssessmentSource
@@ -78,16 +79,15 @@ def status(
         earlier = open_results(file)
         inputs.records.append({"role": "previous", "name": str(file), "sha256": file_hash(file)})
     periods = [_periods(stock, chosen) for stock in inputs.stocks]
-    checks = _cross_checks(
-        _by_stock(sources["assessment"], inputs.stocks),
-        chosen,
-        inputs.records,
-        inputs.notes,
-        assessment_biomass,
-    )
+    pairs = _by_stock(sources["assessment"], inputs.stocks)
+    checks, assessments = _cross_checks(pairs, chosen, inputs.records, inputs.notes, assessment_biomass)
 
     results = analyse(inputs, chosen)
     answers = exports.inference(results).to_dict("records")
+    falling = {own["stock"] for own in answers if own["productivity_verdict"] == "falling"}
+    for check, theirs in zip(checks, assessments, strict=True):
+        row = check["agreement"]
+        row |= cause_of_decline(row, theirs, chosen.seed, row["stock"] in falling)
     found, lights = [], []
     for stock, own in zip(track(inputs.stocks, "Finding the status"), answers, strict=True):
         found.append(indicators.indicators(stock, {str(name): value for name, value in own.items()}, chosen))
@@ -150,16 +150,17 @@ def _cross_checks(
     records: list[dict[str, str]],
     notes: list[str],
     biomass: str | None,
-) -> list[dict[str, Any]]:
+) -> tuple[list[dict[str, Any]], list[Assessment]]:
     if biomass is not None and not pairs:
         raise InputError("--assessment-biomass chooses a series of --assessment. Give that, or leave it out.")
-    checks = []
+    checks, assessments = [], []
     for stock, source in track(pairs, "Cross-checking"):
         theirs = read_assessment(source, stock.name, None, settings.tables, stock.catch_by_year, biomass)
         compared = comparison(stock, theirs, settings.model_copy(update={"q_drift": 0.0}))
         own_notes = [note for note in theirs.notes if note not in notes] + same_source(theirs, records)
         notes += [f"{stock.name}: {note}" for note in own_notes]
         records.append(theirs.record)
+        assessments.append(theirs)
         series = compared[[name for name, values in compared.items() if values.ndim]].to_dict()
         checks.append(
             {
@@ -167,7 +168,7 @@ def _cross_checks(
                 "series": series,
             }
         )
-    return checks
+    return checks, assessments
 
 
 def _with_changes(

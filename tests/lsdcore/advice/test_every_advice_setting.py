@@ -168,7 +168,9 @@ def differ(one, other):
 def test_every_setting_has_a_case():
     paths = [path.replace(".a.", ".*.") for cases in ACTS.values() for path in cases]
     assert_covered(
-        AdviceSettings, [*paths, "rules.*.form", "reference.risk", "evaluation.risk"], elsewhere=["tables"]
+        AdviceSettings,
+        [*paths, "rules.*.form", "reference.risk", "evaluation.risk"],
+        elsewhere=["tables", "productivity.covariates"],
     )
 
 

@@ -9,12 +9,12 @@ import zipfile
 import pytest
 from grids import POINT, POINT_2000, monthly
 
+from lsdcore.sst.files import is_netcdf
+from lsdcore.sst.options import SstOptions
 from lsdcore.storage.provenance import file_hash
 from lsdcore.tables import TableOptions
 from prodtrend import InputError, read_sst
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst.api import for_analysis
-from prodtrend.sst.files import is_netcdf
+from prodtrend.sst import for_analysis
 
 HELD_OPEN = """
 import sys, pathlib, pandas, xarray, prodtrend

@@ -31,6 +31,11 @@ def handling(row: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def cause(row: Mapping[str, Any]) -> list[str]:
+    """Where the assessment puts a fall in production, if there is one and it can say."""
+    return [row["cause_text"]] if "cause_text" in row else []
+
+
 def headline(row: Mapping[str, Any]) -> str:
     """The verdict in a sentence, with any reason to doubt it."""
     failed = [name for name in ("shape", "level", "trend") if not row[f"{name}_agrees"]]
@@ -64,4 +69,5 @@ def details(row: Mapping[str, Any]) -> list[str]:
         f"The trends are {number(row['cpue_trend_t_per_year'])} and {number(row['assessment_trend_t_per_year'])} t a year, "
         f"with the same sign in {row['p_same_sign']:.0%} of pairs of draws.",
         f"They disagree for three years or more in {runs}." if runs else "No three years in a row disagree.",
+        *cause(row),
     ]

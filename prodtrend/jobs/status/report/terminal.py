@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 import xarray as xr
 
-from prodtrend.jobs.compare.report.words import handling, headline
+from prodtrend.jobs.compare.report.words import cause, handling, headline
 from prodtrend.jobs.run import spawning
 from prodtrend.jobs.run.report import stocks
 from prodtrend.jobs.run.report import words as verdicts
@@ -37,5 +37,7 @@ def summary(results: xr.Dataset) -> Iterator[str | pd.DataFrame]:
         yield "The catch that would hold biomass steady, with its 90% range:"
         yield steady.loc[listed.index].drop(columns=tables.TITLES["recent_catch_t"])
     for check in agreements(results):
-        yield " ".join([f"{check['stock']}:", headline(check), *handling(check), check["since_text"]])
+        yield " ".join(
+            [f"{check['stock']}:", headline(check), *handling(check), check["since_text"], *cause(check)]
+        )
     yield from assumed(results)

@@ -15,7 +15,7 @@ from lsdcore.sampling.target import Target
 pytestmark = pytest.mark.filterwarnings("error:stanli")  # it warns when it falls back to a slow path
 
 
-@pytest.mark.parametrize(("seed", "b0"), [*((seed, 8000) for seed in range(8)), (0, 400), (1, 400)])
+@pytest.mark.parametrize(("seed", "b0"), [*((seed, 8000) for seed in range(12)), (0, 400), (1, 400)])
 def test_stan_and_numpy_agree(tmp_path, seed, b0):
     model = load_model(random_age_model(tmp_path, seed), changes={"parameters": {"B0": {"start": b0}}})
     target, points = Target(model, "stanli"), random_points(model, seed)
@@ -43,7 +43,7 @@ def test_fishing_at_msy_leads_to_bmsy_where_production_is_the_catch(tmp_path, se
     theta = model.parameters.start[None]
     levels, future = model.with_yields(theta, model.evaluate(theta).quantities), model.future(theta)
     steady, split = future.equilibrium(), future._last.rate / future._last.rate.sum()
-    catch = future.dynamics.per_recruit(levels["Umsy"].item() * split).catch
+    catch = future.dynamics.per_recruit(levels["Umsy"].item() * split, future.dynamics.baseline).catch
     for _ in range(200):
         year = future.advance(catch[:, None, None], np.zeros((1, 1)), levels["Umsy"].values)
     assert future.stock()["biomass_t"].item() == pytest.approx(levels["Bmsy"].item(), rel=1e-4)

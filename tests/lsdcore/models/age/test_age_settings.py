@@ -89,8 +89,8 @@ REFUSED = {
     "steps.a.mortality": (0.2, "sum to 0.7"),
     "trim_data": (False, "2009"),
 }
-#: What every model has, and no equation reads or the tests of parameters, sampler and tables cover.
-SHARED = ("description", "simulated", "parameters", "sampler", "tables")
+#: What every model has, and no equation reads or the tests of parameters, sampler, tables and covariates cover.
+SHARED = ("description", "simulated", "parameters", "sampler", "tables", "covariates")
 
 
 @pytest.fixture(scope="module")

@@ -224,7 +224,7 @@ def pair(model_with, path, case):
 def test_every_setting_has_a_case():
     refused = [next(iter(changes)) for changes, _ in REFUSED[:5]]
     paths = [*ACTS, *SEEN_BY_STAN, *refused, *LABELS]
-    assert_covered(LengthSettings, map(general, paths), elsewhere=["sampler", "tables"])
+    assert_covered(LengthSettings, map(general, paths), elsewhere=["sampler", "tables", "covariates"])
 
 
 @pytest.mark.parametrize("path", ACTS)

@@ -8,10 +8,10 @@ import cf_xarray  # noqa: F401  (registers the .cf accessor)
 import xarray as xr
 
 from lsdcore.common.errors import InputError, listing, suggestion
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst.levels import VERTICAL_NAMES, selected, surface
-from prodtrend.sst.stamps import COVERAGE
-from prodtrend.sst.values import QUALITY, Layout
+from lsdcore.sst.levels import VERTICAL_NAMES, selected, surface
+from lsdcore.sst.options import SstOptions
+from lsdcore.sst.stamps import COVERAGE
+from lsdcore.sst.values import QUALITY, Layout
 
 _SST_NAMES = {
     "sst",

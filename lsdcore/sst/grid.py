@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from lsdcore.common.arrays import Floats, Ints
-from prodtrend.sst.curved import Mesh, unit_vectors
-from prodtrend.sst.packing import numbers, unpack
-from prodtrend.sst.values import Layout
+from lsdcore.sst.curved import Mesh, unit_vectors
+from lsdcore.sst.packing import numbers, unpack
+from lsdcore.sst.values import Layout
 
 EARTH_RADIUS_KM = 6371.0
 BAD_CORNERS = "Some cell bounds in the SST grid do not fit their centres, and were redrawn from the centres."

@@ -7,8 +7,8 @@ import shapely
 
 from lsdcore.common.arrays import Bools, Floats, Ints
 from lsdcore.common.errors import InputError
-from prodtrend.sst.grid import Grid, distance_km, wrapped
-from prodtrend.sst.places import Place, around_the_world
+from lsdcore.sst.grid import Grid, distance_km, wrapped
+from lsdcore.sst.places import Place, around_the_world
 
 _EDGE_DEGREES = 1e-4  # a little over the precision of a float32 longitude
 _TIE_KM = 0.01

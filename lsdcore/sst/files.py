@@ -12,8 +12,8 @@ from pathlib import Path
 import netCDF4
 
 from lsdcore.common.errors import raise_faults
+from lsdcore.sst.packed import SUFFIXES, magic, members, on_disk, unpacked
 from lsdcore.storage.netcdf import open_apart
-from prodtrend.sst.packed import SUFFIXES, magic, members, on_disk, unpacked
 
 _MAGIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 

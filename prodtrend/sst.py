@@ -1,8 +1,7 @@
 """`read_sst`, and the same reading for `prodtrend run`."""
 
-import os
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,18 +10,13 @@ import xarray as xr
 
 from lsdcore.common.bundled import bundled
 from lsdcore.common.errors import InputError
-from lsdcore.common.formatting import count
 from lsdcore.common.settings import checked
+from lsdcore.sst import series
+from lsdcore.sst.options import SstOptions
+from lsdcore.sst.places import Place, read_places
+from lsdcore.sst.reading import Paths, file_hashes, read_series
 from lsdcore.tables import Source, TableOptions, check_names
 from prodtrend.schemas import PLACES
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst import series
-from prodtrend.sst.archive import Archive, read_archive
-from prodtrend.sst.files import expand
-from prodtrend.sst.packed import on_disk
-from prodtrend.sst.places import Place, read_places
-
-Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 def read_sst(
@@ -72,7 +66,7 @@ def read_sst(
     table_options = checked(TableOptions, tables or {}, "the table options")
     check_names(table_options, PLACES)
     places, _, notes = _places(stocks, table_options, None)
-    table, _ = _series(files, places, chosen, notes, monthly=monthly, for_report=False)
+    table, _ = read_series(files, places, chosen, notes, monthly=monthly, for_report=False)
     if base:
         table = series.with_anomalies(table, range(int(base[1]), int(base[2]) + 1), monthly)
     table.attrs["notes"] = list(dict.fromkeys(notes))
@@ -88,8 +82,8 @@ def for_analysis(
 ) -> tuple[pd.DataFrame, list[dict[str, str]], list[str], xr.Dataset]:
     """Yearly SST, a record of each file, notes, and a map of the cells used."""
     places, records, notes = _places(stocks, tables, keys)
-    years, archive = _series(files, places, options, notes, monthly=False, for_report=True)
-    hashes = {str(on_disk(file.path)): file.sha256 for file in archive.series}
+    years, archive = read_series(files, places, options, notes, monthly=False, for_report=True)
+    hashes = file_hashes(archive)
     records += [{"role": "sst", "name": name, "sha256": sha256} for name, sha256 in hashes.items()]
     corners = np.concatenate([outline for _, outline in archive.outlines])
     owners = [stock for stock, outline in archive.outlines for _ in outline]
@@ -107,41 +101,7 @@ def _places(
     stocks: Source | None, tables: TableOptions, keys: Collection[str] | None
 ) -> tuple[list[Place], list[dict[str, str]], list[str]]:
     if stocks is None:
-        places, records, _ = read_places(bundled("data", "rock_lobster", "stocks.csv"))
+        places, records, _ = read_places(bundled("data", "rock_lobster", "stocks.csv"), PLACES)
         return places, records, ["SST was taken at the points of the bundled stocks."]
-    places, records, notes = read_places(stocks, tables, keys)
+    places, records, notes = read_places(stocks, PLACES, tables, keys)
     return places, records, list(notes)
-
-
-def _series(
-    files: Paths,
-    places: list[Place],
-    options: SstOptions,
-    notes: list[str],
-    *,
-    monthly: bool,
-    for_report: bool,
-) -> tuple[pd.DataFrame, Archive]:
-    paths = expand([files] if isinstance(files, str | os.PathLike) else files)
-    if not paths or not places:
-        raise InputError("There is nothing to read. Give netCDF files, and a position for each stock.")
-    archive = read_archive(paths, places, options, for_report)
-    notes += archive.notes
-    months = series.monthly_means(archive.series, [place.stock for place in places], options, notes)
-    table = series.by_month(months, options)
-    if not monthly:
-        table = series.by_year(table, options, notes)
-    elif (gaps := table[table["sst_c"].isna()]).size:
-        first = "{year}-{month:02d}".format(**gaps.iloc[0])
-        notes.append(
-            f"{count(len(gaps), 'incomplete month')} of a stock were left out, the first in {first}."
-        )
-        table = table.dropna().reset_index(drop=True)
-    if table.empty:
-        first, last = ("{}-{:02d}".format(*month) for month in months.index[[0, -1]])
-        unit = "month" if monthly else f"year from month {options.start_month}"
-        raise InputError(
-            " ".join([f"The SST files run from {first} to {last}, and hold no complete {unit}.", *notes])
-            + " Add the missing files, or see --monthly, --start-month and --max-missing-days."
-        )
-    return table, archive

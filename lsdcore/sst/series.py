@@ -7,10 +7,10 @@ import pandas as pd
 
 from lsdcore.common.errors import InputError, year_ranges
 from lsdcore.common.formatting import and_list, count
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst.scan import FileSeries
-from prodtrend.sst.steps import MONTH, settled_steps
-from prodtrend.sst.times import MONTH_SPAN
+from lsdcore.sst.options import SstOptions
+from lsdcore.sst.scan import FileSeries
+from lsdcore.sst.steps import MONTH, settled_steps
+from lsdcore.sst.times import MONTH_SPAN
 
 LEAST_COVER = 0.5
 AGREEMENT_C = 0.02  # what repacking a file can change

@@ -8,9 +8,9 @@ import numpy as np
 
 from lsdcore.common.arrays import Bools, Floats, Ints
 from lsdcore.common.formatting import count
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst.packing import scale_and_offset, valid_range
-from prodtrend.sst.values import TO_CELSIUS, Layout, read_cells
+from lsdcore.sst.options import SstOptions
+from lsdcore.sst.packing import scale_and_offset, valid_range
+from lsdcore.sst.values import TO_CELSIUS, Layout, read_cells
 
 ICE_FLAG = -1000.0  # HadISST's mark for a cell that ice covers
 FREEZING_C = -1.8

@@ -15,8 +15,7 @@ from shapely.geometry import shape
 from lsdcore.common.errors import InputError, listing, raise_faults
 from lsdcore.common.names import name_key
 from lsdcore.storage.provenance import file_hash
-from lsdcore.tables import Source, Table, TableOptions, read_table
-from prodtrend.schemas import PLACES
+from lsdcore.tables import Schema, Source, Table, TableOptions, read_table
 
 _BOX = ["lon_min", "lat_min", "lon_max", "lat_max"]
 _NAME_PROPERTIES = ("stock", "fishstock", "qma", "name", "id")
@@ -32,7 +31,7 @@ class Place:
 
 
 def read_places(
-    source: Source, options: TableOptions | None = None, only: Collection[str] | None = None
+    source: Source, schema: Schema, options: TableOptions | None = None, only: Collection[str] | None = None
 ) -> tuple[list[Place], list[dict[str, str]], list[str]]:
     """The places, a record of each GeoJSON file, and notes. `only` holds the keys of the stocks wanted."""
     if not isinstance(source, pd.DataFrame) and Path(source).suffix.lower() in (".geojson", ".json"):
@@ -40,7 +39,7 @@ def read_places(
         if None in named:
             raise InputError(f"{source}: a feature has no name. Give each the property 'stock'.")
         return [Place(str(name), shapely.union_all(s), str(source)) for name, s in named.items()], [], []
-    table = read_table(source, PLACES, options)
+    table = read_table(source, schema, options)
     folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
     places: list[Place] = []
     files: dict[Path, None] = {}

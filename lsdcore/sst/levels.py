@@ -5,7 +5,7 @@ import xarray as xr
 
 from lsdcore.common.arrays import Floats
 from lsdcore.common.errors import InputError, listing
-from prodtrend.sst.packing import unpack
+from lsdcore.sst.packing import unpack
 
 DEEPEST_SURFACE_M = 15
 _DEEPEST_SURFACE_SHARE = 0.0501  # of the water column

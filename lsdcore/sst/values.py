@@ -11,8 +11,8 @@ import numpy as np
 
 from lsdcore.common.arrays import Floats, Ints
 from lsdcore.common.errors import InputError, listing
-from prodtrend.sst.chunks import from_single_chunk
-from prodtrend.sst.packing import unpack
+from lsdcore.sst.chunks import from_single_chunk
+from lsdcore.sst.packing import unpack
 
 QUALITY = "quality_level"  # its name in every GHRSST product
 MOST_VALUES = 2_000_000  # read at once

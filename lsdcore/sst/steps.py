@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lsdcore.common.errors import InputError, listing
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst.scan import FileSeries
-from prodtrend.sst.times import FIELDS, LONGEST_DAY, MID_MONTH, MONTH_SPAN
+from lsdcore.sst.options import SstOptions
+from lsdcore.sst.scan import FileSeries
+from lsdcore.sst.times import FIELDS, LONGEST_DAY, MID_MONTH, MONTH_SPAN
 
 MONTH = ["year", "month"]
 _A_MONTH = 30.0

@@ -8,9 +8,9 @@ import numpy as np
 
 from lsdcore.common.arrays import Floats
 from lsdcore.common.errors import InputError
-from prodtrend.sst.packing import unpack
-from prodtrend.sst.stamps import EPOCH, as_days, as_months, coverage, split_zone, text_as_days
-from prodtrend.sst.values import Layout
+from lsdcore.sst.packing import unpack
+from lsdcore.sst.stamps import EPOCH, as_days, as_months, coverage, split_zone, text_as_days
+from lsdcore.sst.values import Layout
 
 # `day` is fractional and starts at 1. `span` is the step's length in days, or NaN if the file does not say it.
 # `elapsed` is days since 2000.

@@ -8,13 +8,13 @@ import netCDF4
 import numpy as np
 
 from lsdcore.common.arrays import Bools, Floats, Ints
+from lsdcore.sst import values as stored
+from lsdcore.sst.files import DamagedFile, open_whole
+from lsdcore.sst.packed import members, on_disk
+from lsdcore.sst.screening import FREEZING_C, Screen
+from lsdcore.sst.times import read_times
+from lsdcore.sst.values import Layout
 from lsdcore.storage.provenance import file_hash
-from prodtrend.sst import values as stored
-from prodtrend.sst.files import DamagedFile, open_whole
-from prodtrend.sst.packed import members, on_disk
-from prodtrend.sst.screening import FREEZING_C, Screen
-from prodtrend.sst.times import read_times
-from prodtrend.sst.values import Layout
 
 _NETCDF_LOCK = threading.Lock()  # the library is not thread-safe, and a cluster's workers have threads
 

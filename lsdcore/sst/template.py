@@ -11,15 +11,15 @@ from lsdcore.common.arrays import Bools, Floats, Ints
 from lsdcore.common.errors import InputError, raise_faults
 from lsdcore.common.progress import bar
 from lsdcore.parallel.tasks import run_tasks
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst import values as stored
-from prodtrend.sst.cells import Candidates, candidates, explain
-from prodtrend.sst.files import DamagedFile
-from prodtrend.sst.grid import Grid
-from prodtrend.sst.layout import describe
-from prodtrend.sst.places import Place
-from prodtrend.sst.scan import Plan, Scan, scan_files
-from prodtrend.sst.screening import Screen, least_quality
+from lsdcore.sst import values as stored
+from lsdcore.sst.cells import Candidates, candidates, explain
+from lsdcore.sst.files import DamagedFile
+from lsdcore.sst.grid import Grid
+from lsdcore.sst.layout import describe
+from lsdcore.sst.options import SstOptions
+from lsdcore.sst.places import Place
+from lsdcore.sst.scan import Plan, Scan, scan_files
+from lsdcore.sst.screening import Screen, least_quality
 
 FILES_IN_A_TASK = 64
 _MAP_CELLS = 6000

@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 from lsdcore.common.arrays import Floats
 from lsdcore.common.errors import InputError, listing, raise_faults
-from prodtrend.settings.sst import SstOptions
-from prodtrend.sst.files import DamagedFile, open_whole
-from prodtrend.sst.layout import NoSst
-from prodtrend.sst.packed import members
-from prodtrend.sst.places import Place
-from prodtrend.sst.scan import FileSeries
-from prodtrend.sst.screening import screening_notes
-from prodtrend.sst.template import Template
+from lsdcore.sst.files import DamagedFile, open_whole
+from lsdcore.sst.layout import NoSst
+from lsdcore.sst.options import SstOptions
+from lsdcore.sst.packed import members
+from lsdcore.sst.places import Place
+from lsdcore.sst.scan import FileSeries
+from lsdcore.sst.screening import screening_notes
+from lsdcore.sst.template import Template
 
 
 @dataclass
