@@ -23,7 +23,7 @@ from lsdcore.sampling.curvature import hessian, positive_inverse
 from lsdcore.sampling.mode import GAIN_TOLERANCE, Mode, find_modes, objective_of
 from lsdcore.sampling.target import Target
 from lsdcore.sampling.transport import Bends, Transport
-from prodtrend.jobs.dynamics.inputs import load_models
+from prodtrend.jobs.dynamics.inputs.models import load_models
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 from finfish import random_age_model
@@ -50,6 +50,13 @@ def models(folder: Path, given: list[str]) -> Iterator[tuple[str, Model]]:
         for productivity in ("constant", "sst", "random-walk"):
             settings = {"shape": shape, "productivity": productivity}
             yield f"{shape}, {productivity}", load_models(None, None, None, "CRA4", settings)[0]
+    peers = {
+        "errors": "student-t",
+        "q_prior": "uniform",
+        "catch_cv": 0.1,
+        "priors": {"depletion_2000": [0.3, 0.6]},
+    }
+    yield "the peers' options", load_models(None, None, None, "CRA4", peers)[0]
     for coordinates in ("innovations", "centred"):
         guided = load_models(None, None, None, "CRA4", {})[0]
         other = type("Other", (type(guided),), {"coordinates": coordinates})

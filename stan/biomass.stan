@@ -26,6 +26,7 @@ transformed parameters {
     real power = theta[shape_at] - 1 + 1e-9;  // never zero, so that a shape of 1 is Fox's curve
     real process_variance = square(theta[process_sd_at]);
     vector[n_years] catch_share = catch_t / K;
+    if (n_doubted > 0) catch_share[doubted_year] = catch_t[doubted_year] .* exp(catch_sd .* theta[catch_dev_at]) / K;
 
     // 1. The indices: log index = log(q K (1 + drift)^years) + state, with error `spread`.
     vector[n_index] log_scale = theta[ln_q_at] + log(K) + index_drift_years .* log1p(theta[q_drift_at]);
@@ -56,9 +57,14 @@ transformed parameters {
 
     // 4. Process error, the indices' likelihood and priors.
     objective += process_penalty(path[DEVIATION()], process_variance);
-    objective += lognormal_nll(
-      index_observed, log_scale + (1 - index_timing) .* state[index_year] + index_timing .* state[index_next_year],
-      spread, rep_vector(0, n_index));
+    vector[n_index] log_index = log_scale + (1 - index_timing) .* state[index_year] + index_timing .* state[index_next_year];
+    if (index_df > 0) {
+      objective += log_student_nll(index_observed, log_index, spread, index_df);
+    } else {
+      objective += lognormal_nll(index_observed, log_index, spread, rep_vector(0, n_index));
+    }
+    if (n_depletions > 0) objective += normal_penalty(state[depletion_year], depletion_mean, depletion_sd);
+    if (n_uniform_q > 0) objective -= sum(theta[uniform_q_at]);
     objective += prior_penalty(theta, normal_at, normal_mean, normal_sd, lognormal_at, lognormal_median, lognormal_sd,
                                beta_at, beta_a, beta_b, log_uniform_at);
     objective -= log_jacobian(unbounded, theta, logged_at);

@@ -18,7 +18,7 @@ import lsdcore
 from lsdcore.fitting.result import divergences
 from lsdcore.fitting.run import fit_model
 from lsdcore.models.biomass.model import BiomassModel
-from prodtrend.jobs.dynamics.inputs import load_models
+from prodtrend.jobs.dynamics.inputs.models import load_models
 
 NOISE = {"precise index": (0.15, 0.05), "noisy index": (0.05, 0.25)}  # process sd, index sd
 

@@ -21,6 +21,7 @@ from lsdcore.fitting.result import model_of
 from lsdcore.fitting.spread import Spread
 from lsdcore.parallel.tasks import run_tasks
 
+_FIRST_SEED = {"causes": 101, "effects": 1}  # the rule that names a cause was chosen on seeds 1 to 50
 PROCESSES = ["recruitment", "growth", "mortality"]
 #: What each process has been multiplied by in the last year, after five steady years and a steady change.
 DECLINES = {"recruitment": 0.4, "growth": 0.7, "mortality": 1.8}
@@ -98,7 +99,10 @@ def main(stocks: int, chosen: list[str]) -> None:
         work, cases = studies[study]
         models = [own for own in ("length", "age") if own in chosen] or ["length", "age"]
         tasks = [
-            (work, model, case, seed) for model in models for case in cases for seed in range(1, stocks + 1)
+            (work, model, case, seed)
+            for model in models
+            for case in cases
+            for seed in range(_FIRST_SEED[study], _FIRST_SEED[study] + stocks)
         ]
         rows: list[dict[str, Any]] = []
         run_tasks(

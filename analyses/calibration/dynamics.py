@@ -1,11 +1,12 @@
 """Simulation-based calibration of `prodtrend dynamics`: is a truth drawn from the prior uniform in its posterior?
 
-python analyses/calibration/dynamics.py [STOCKS]
+python analyses/calibration/dynamics.py [STOCKS] [constant|random-walk|sst]
 
 The priors and the dynamics are written out again here, so that a mistake in the package's would show.
 """
 
 import sys
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,20 +16,18 @@ from scipy.stats import kstest, norm
 from lsdcore.fitting.result import divergences
 from lsdcore.fitting.run import fit_model
 from lsdcore.parallel.tasks import run_tasks
-from prodtrend.jobs.dynamics.inputs import load_models
+from prodtrend.jobs.dynamics.inputs.models import load_models
 
 PEAK_CATCH, INDEX_SE, CATCHABILITY = 1000.0, 0.1, 1e-3
 PRIORS = {  # the defaults: a 90% range, and a ceiling
     "K": (3 * PEAK_CATCH, 60 * PEAK_CATCH, np.inf),
     "r": (0.05, 1, 1.5),
-    "initial_depletion": (0.25, 1, 1.5),
+    "initial_depletion": (0.25, 1, np.inf),
     "process_sd": (0.03, 0.25, np.inf),
     "index_sd": (0.03, 0.3, np.inf),
 }
 QUANTITIES = [*PRIORS, "MSY", "Bcurr_over_Bmsy", "Fcurr_over_Fmsy"]
 COLLAPSE = 0.02
-# A rank needs far fewer effective draws than a report does, and short chains allow five times as many stocks.
-SHORT_CHAINS = {"chains": 2, "warmup": 150, "draws": 250, "target_acceptance": 0.95}
 
 
 def prior_draw(low: float, high: float, ceiling: float, rng: np.random.Generator) -> float:
@@ -37,15 +36,27 @@ def prior_draw(low: float, high: float, ceiling: float, rng: np.random.Generator
     return float(value)
 
 
-def simulated_stock(years: int, rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, float]]:
+def log_productivity(kind: str, sst: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each year's, about its mean."""
+    change = np.zeros(len(sst))
+    if kind == "sst":
+        change = rng.normal(0, 1 / norm.ppf(0.95)) * sst
+    elif kind == "random-walk":
+        change = rng.normal(0, prior_draw(0.02, 0.2, np.inf, rng), len(sst)).cumsum()
+    return change - change.mean()
+
+
+def simulated_stock(years: int, kind: str, rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, float]]:
     """Collapsed stocks are drawn again. They are judged by the index alone, which leaves ranks uniform."""
     catch = PEAK_CATCH * np.interp(np.arange(years), [0, years // 2, years - 1], [0.2, 1, 0.3])
+    sst = 15 + rng.normal(0, 0.5, years)
     while True:
         truth = {name: prior_draw(*prior, rng) for name, prior in PRIORS.items()}
         capacity, r, sigma = truth["K"], truth["r"], truth["process_sd"]
         biomass = [capacity * truth["initial_depletion"]]
-        for taken in catch:
-            ratio = 1 + r * (1 - biomass[-1] / capacity) - taken / biomass[-1]
+        rates = r * np.exp(log_productivity(kind, sst, rng))
+        for taken, rate in zip(catch, rates, strict=True):
+            ratio = 1 + rate * (1 - biomass[-1] / capacity) - taken / biomass[-1]
             kept = 0.01 + 0.02 * np.logaddexp(0, (ratio - 0.01) / 0.02)
             biomass.append(biomass[-1] * kept * rng.lognormal(-(sigma**2) / 2, sigma))
         error = rng.lognormal(0, np.hypot(INDEX_SE, truth["index_sd"]), years)
@@ -53,19 +64,23 @@ def simulated_stock(years: int, rng: np.random.Generator) -> tuple[pd.DataFrame,
         if index.min() > COLLAPSE * index.max():
             break
     truth |= {
-        "MSY": r * capacity / 4,
+        "MSY": rates[-1] * capacity / 4,
         "Bcurr_over_Bmsy": biomass[-1] / (capacity / 2),
-        "Fcurr_over_Fmsy": catch[-1] / biomass[-2] / (r / 2),
+        "Fcurr_over_Fmsy": catch[-1] / biomass[-2] / (rates[-1] / 2),
     }
     return pd.DataFrame(
-        {"year": 1981 + np.arange(years), "catch_t": catch, "cpue": index, "cpue_se": INDEX_SE}
+        {"year": 1981 + np.arange(years), "catch_t": catch, "cpue": index, "cpue_se": INDEX_SE, "sst_c": sst}
     ), truth
 
 
-def trial(seed: int, years: int = 40, sampler: dict[str, Any] = SHORT_CHAINS) -> dict[str, float]:
+def trial(
+    seed: int, years: int = 40, sampler: dict[str, Any] | None = None, kind: str = "constant"
+) -> dict[str, float]:
     """Each quantity's rank, as the share of draws below its truth."""
-    data, truth = simulated_stock(years, np.random.default_rng(seed))
-    (model,) = load_models(data, None, None, None, {"sampler": sampler})
+    data, truth = simulated_stock(years, kind, np.random.default_rng(seed))
+    sst = data[["year", "sst_c"]] if kind == "sst" else None
+    settings = {"sampler": sampler or {}, "productivity": kind}
+    (model,) = load_models(data.drop(columns="sst_c"), None, sst, None, settings)
     fit = fit_model(model, map_only=False, seed=seed)
     ranks = {name: float((fit.posterior[name] < truth[name]).mean()) for name in QUANTITIES}
     ess = fit.summary.set_index("quantity").loc[QUANTITIES, "ess_bulk"].min()
@@ -97,5 +112,6 @@ def report(trials: pd.DataFrame) -> None:
 
 if __name__ == "__main__":
     done: dict[int, dict[str, float]] = {}
-    run_tasks(trial, range(int(sys.argv[1]) if len(sys.argv) > 1 else 230), done.__setitem__)
+    count, kind = [*sys.argv[1:], *["200", "constant"][len(sys.argv) - 1 :]]
+    run_tasks(partial(trial, years=30, kind=kind), range(int(count)), done.__setitem__)
     report(pd.DataFrame(done.values()))

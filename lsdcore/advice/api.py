@@ -46,7 +46,7 @@ def project(
         also `reference_levels` and `reference_search`. Biomass and catch are in tonnes.
 
     Raises:
-        InputError: If a setting or table cannot be used, the model has no recruits, or every option fails.
+        InputError: If a setting or table cannot be used, or every option fails.
     """
     request = read_request(fit, config, settings, seed)
     results, years = options.project_options(request, Batch(resume, scheduler, workers), reference)
@@ -80,7 +80,7 @@ def reference(
         that was tried) and `msy`. A level is NaN where the limit on risk is broken even with no managed catch.
 
     Raises:
-        InputError: If a setting or table cannot be used, the model has no recruits, or the search fails.
+        InputError: If a setting or table cannot be used, or the search fails.
     """
     request = read_request(fit, config, settings, seed)
     results = reference_runs(request, Batch(resume, scheduler, workers), required=True)
@@ -114,7 +114,7 @@ def evaluate(
         The tables `performance` (yield, stability, CPUE and risk under each rule), `trajectories` and `history`.
 
     Raises:
-        InputError: If there is no rule, a setting cannot be used, the model has no recruits, or every rule fails.
+        InputError: If there is no rule, a setting cannot be used, or every rule fails.
     """
     request = read_request(fit, config, settings, seed)
     results = evaluate_rules(request, Batch(resume, scheduler, workers))
@@ -126,7 +126,12 @@ def _analysis(
     kind: str, request: Request, results: Results, findings: list[str], also: Sequence[str] = ()
 ) -> Analysis:
     if scenario := request.settings.productivity:
-        findings = [*findings, productivity.describe(scenario)]
+        findings = [
+            *findings,
+            productivity.describe(
+                scenario, "productivity" if request.fit.attrs["model"] == "biomass" else "recruitment"
+            ),
+        ]
     return new_analysis(
         kind,
         request.fit,

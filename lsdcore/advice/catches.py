@@ -10,7 +10,7 @@ from lsdcore.advice.settings import CatchOption, SizeLimits
 from lsdcore.common.arrays import Bools, Floats
 from lsdcore.common.errors import InputError, suggestion, year_ranges
 from lsdcore.common.names import name_key
-from lsdcore.interface.structured import StructuredFuture
+from lsdcore.interface.future import Future
 from lsdcore.tables import Column, Schema, Table
 
 _LABELS = ("sector", "region", "season")
@@ -32,7 +32,7 @@ CATCHES = Schema(
 
 @dataclass(frozen=True)
 class Order:
-    """One year's fishing, as `StructuredFuture.advance` takes it."""
+    """One year's fishing, as `Future.advance` takes it."""
 
     catch: Floats  # (sector, region, season, draw or 1), in tonnes
     rate: Floats | None = None  # (region, 1): a yearly exploitation rate, which sets the managed catch
@@ -42,7 +42,7 @@ class Order:
 class Planner:
     """Turns settings into an `Order` for each projected year."""
 
-    def __init__(self, future: StructuredFuture, regions: list[str], years: range) -> None:
+    def __init__(self, future: Future, regions: list[str], years: range) -> None:
         self.future = future
         self.years = years
         self.labels = (future.sectors, tuple(regions), future.seasons)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsdcore.common.arrays import Floats
-from lsdcore.interface.structured import StructuredFuture, StructuredModel
+from lsdcore.interface.future import Future
+from lsdcore.interface.model import Model
 
 BLOCK = 250
 BLOCK_OF_REPLICATES = 1000  # they share their growth and selectivity, so more of them fit
@@ -16,11 +17,11 @@ BLOCK_OF_REPLICATES = 1000  # they share their growth and selectivity, so more o
 class Draws:
     """Every draw's stock in one year. Arrays in and out have draws on their last axis."""
 
-    blocks: list[StructuredFuture]
+    blocks: list[Future]
     size: int  # draws in each block but the last
 
     @staticmethod
-    def of(model: StructuredModel, theta: Floats, index: str | None) -> "Draws":
+    def of(model: Model, theta: Floats, index: str | None) -> "Draws":
         """Before the model's first year."""
         alike = (theta == theta[0]).all()
         size = BLOCK_OF_REPLICATES if alike else BLOCK
@@ -32,7 +33,7 @@ class Draws:
         return Draws(blocks, size)
 
     @property
-    def any(self) -> StructuredFuture:
+    def any(self) -> Future:
         """For what every draw shares."""
         return self.blocks[0]
 
@@ -40,7 +41,7 @@ class Draws:
         """One that can be fished without changing this."""
         return Draws([block.copy() for block in self.blocks], self.size)
 
-    def gathered(self, part: Callable[[StructuredFuture], Floats], axis: int = 1) -> Floats:
+    def gathered(self, part: Callable[[Future], Floats], axis: int = 1) -> Floats:
         """`part` of every block, joined along its `axis` of draws."""
         return np.concatenate([part(block) for block in self.blocks], axis)
 
@@ -58,22 +59,27 @@ class Draws:
             for block in self.blocks:
                 block.live_under(*conditions)
 
-    def advance(self, catch: Floats, deviation: Floats, rate: Floats | None = None) -> dict[str, Floats]:
+    def advance(
+        self, catch: Floats, deviation: Floats, rate: Floats | None = None, shift: Floats | None = None
+    ) -> dict[str, Floats]:
         """Fish one year, and give each series of that fishing as (region, draw).
 
-        `catch` is (sector, region, season, draw) in tonnes, and `deviation` and `rate` are (region, draw).
-        A last axis of length 1 serves every draw.
+        `catch` is (sector, region, season, draw) in tonnes, and the rest are (region, draw).
+        `shift` is a change in log productivity. A last axis of length 1 serves every draw.
         """
 
         def own(values: Floats, i: int) -> Floats:
             return values if values.shape[-1] == 1 else values[..., i * self.size : (i + 1) * self.size]
 
-        return _joined(
-            [
-                block.advance(own(catch, i), own(deviation, i), None if rate is None else own(rate, i))
-                for i, block in enumerate(self.blocks)
-            ]
-        )
+        parts = []
+        for i, block in enumerate(self.blocks):
+            moved = (
+                own(deviation, i)
+                if shift is None
+                else block.more_productive(own(deviation, i), own(shift, i))
+            )
+            parts.append(block.advance(own(catch, i), moved, None if rate is None else own(rate, i)))
+        return _joined(parts)
 
 
 def _joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:

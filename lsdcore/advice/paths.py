@@ -82,7 +82,7 @@ def run(basis: Basis, policy: Policy) -> Paths:
                 for block in draws.blocks:
                     block.limit_sizes(order.size_limits)
             draws.live_under(basis.conditions[position])
-            fishing = draws.advance(order.catch, deviation, order.rate)
+            fishing = draws.advance(order.catch, deviation, order.rate, basis.shifts[position])
             fished.append(_with_totals(fishing, last_catch))
             stocks.append(_with_totals(draws.stock(), last_catch))
     stock_from = basis.years[0] - draws.any.stock_lag

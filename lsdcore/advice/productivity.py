@@ -81,15 +81,15 @@ def _lagged(table: Table, series: pd.Series, years: range, lag: int, advice: str
     return values.to_numpy(float)
 
 
-def describe(settings: Productivity) -> str:
-    """The scenario in one sentence."""
+def describe(settings: Productivity, subject: str) -> str:
+    """The scenario in one sentence. `subject` is what its trend and SST act on."""
     parts = []
     if settings.trend is not None:
         until = f" until {settings.until}" if settings.until else ""
         parts.append(f"changes by {100 * settings.trend:+g}% a year{until}")
     if settings.sst_effect is not None:
         parts.append(f"follows {settings.sst}, by {100 * np.expm1(settings.sst_effect):+.0f}% for each °C")
-    parts = [f"recruitment {' and '.join(parts)}"] if parts else []
+    parts = [f"{subject} {' and '.join(parts)}"] if parts else []
     for name, own in settings.covariates.items():
         path = f"follows {own.table}" if own.table else f"changes by {own.change:+g} a year"
         parts.append(f"{name} {path}, with the effects that the fit estimated")

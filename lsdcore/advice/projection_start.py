@@ -30,6 +30,7 @@ class Basis:
     regions: list[str]
     levels: dict[str, Floats]  # the fit's B0 and its kin, in tonnes, as (region or total, draw)
     deviations: Floats  # of log recruitment, as (projected year, region, draw)
+    shifts: Floats  # in log productivity, likewise
     #: By projected year, the covariates' designs for mortality and growth. None if the fit has no covariate.
     conditions: list[tuple[Floats, Floats] | None]
     #: The stock had it never been fished, now and after each projected year, as (year, region or total, draw).
@@ -52,8 +53,13 @@ class Basis:
         return Planner(self.start.any, self.regions, self.years)
 
 
-def bases(request: Request, years: int, draws: int | None, long_term: bool = False) -> dict[str, Basis]:
-    """The basis as fitted, and under the productivity scenario if there is one, with the same random numbers."""
+def bases(
+    request: Request, years: int, draws: int | None, long_term: bool = False, unfished: bool = True
+) -> dict[str, Basis]:
+    """The basis as fitted, and under the productivity scenario if there is one, with the same random numbers.
+
+    `long_term` takes the pattern of recruitment from the reference's years. `unfished` asks for dynamic B0.
+    """
     settings = request.settings
     regions = request.model.regions
 
@@ -70,7 +76,13 @@ def bases(request: Request, years: int, draws: int | None, long_term: bool = Fal
     span = _pattern_years(request, fitted, long_term)
     first = _first_drawn(settings.recruitment, fitted, start, request.source)
     drawn_years = range(first, last + years + 1 - lag)
-    drawn = recruitment.drawn(fitted, settings.recruitment, span, drawn_years, request.seed)
+    if start.any.has_recruits or _asks_for_a_pattern(request, long_term):
+        drawn = recruitment.drawn(fitted, settings.recruitment, span, drawn_years, request.seed)
+        what = "recruitment" if start.any.has_recruits else "process error"
+        notes = [f"Future {what} is {settings.recruitment.method}, after that of {span[0]}-{span[1]}."]
+    else:
+        drawn = recruitment.independent(fitted.sigma, drawn_years, request.seed)
+        notes = ["Future process errors are independent, with the fit's sd, at the last year's productivity."]
     outlook = Outlook(start.any.effects, span, {}, {}, request.source)
 
     def with_covariates(own: Outlook) -> Floats:
@@ -81,7 +93,6 @@ def bases(request: Request, years: int, draws: int | None, long_term: bool = Fal
     by_year = dict(zip(fitted.years, np.moveaxis(fitted.deviations, 2, 0), strict=True))
     by_year |= dict(zip(drawn_years, with_covariates(outlook), strict=True))
 
-    notes = [f"Future recruitment is {settings.recruitment.method}, after that of {span[0]}-{span[1]}."]
     if outlook.effects:
         notes.append(
             f"As fitted, each covariate stays at its mean of {span[0]}-{span[1]} once its known values run out."
@@ -91,26 +102,30 @@ def bases(request: Request, years: int, draws: int | None, long_term: bool = Fal
             f"Recruitment of {year_ranges(replaced)} is drawn too, so current values differ from the fit's. "
             f"To keep the fit's, set from_year = {replaced.stop} under [recruitment]."
         )
-    unfished = None if long_term else _replayed(start.unfished(), by_year, replaced, fished=False)
+    twin = _replayed(start.unfished(), by_year, replaced, fished=False) if unfished else None
     _replayed(start, by_year, replaced, fished=True)
 
     ahead = range(last + 1 - lag, last + years + 1 - lag)
     levels = _levels(request.fit, chosen)
 
-    def basis(deviations: Floats, own: Outlook) -> Basis:
+    def basis(deviations: Floats, shifts: Floats, own: Outlook) -> Basis:
         conditions = [_conditions(own, year) for year in range(last + 1, last + years + 1)]
-        never_fished = _without_catch(unfished.copy(), deviations, conditions) if unfished else {}
+        never_fished = _without_catch(twin.copy(), deviations, shifts, conditions) if twin else {}
         key = [
             request.fit_id,
             count,
             request.index,
             first,
-            fingerprint([drawn, deviations, conditions]),
+            fingerprint([drawn, deviations, shifts, conditions]),
             years,
         ]
-        return Basis(start, regions, levels, deviations, conditions, never_fished, key, notes)
+        return Basis(start, regions, levels, deviations, shifts, conditions, never_fished, key, notes)
 
-    cases = {AS_FITTED: basis(np.array([by_year[year] for year in ahead]), outlook)}
+    cases = {
+        AS_FITTED: basis(
+            np.array([by_year[year] for year in ahead]), np.zeros((years, len(regions), 1)), outlook
+        )
+    }
     if not (scenario := settings.productivity):
         return cases
     if scenario.until is not None and scenario.until < ahead[0]:
@@ -125,7 +140,13 @@ def bases(request: Request, years: int, draws: int | None, long_term: bool = Fal
     outlook = Outlook(outlook.effects, span, paths, changes, request.source)
     by_year |= dict(zip(drawn_years, with_covariates(outlook), strict=True))
     shift = productivity.shift(scenario, request.tables.get("sst"), regions, ahead, span, count, request.seed)
-    return cases | {SCENARIO: basis(np.array([by_year[year] for year in ahead]) + shift, outlook)}
+    return cases | {SCENARIO: basis(np.array([by_year[year] for year in ahead]), shift, outlook)}
+
+
+def _asks_for_a_pattern(request: Request, long_term: bool) -> bool:
+    settings = request.settings
+    own = settings.recruitment.model_copy(update={"from_year": None})
+    return own != Recruitment() or (long_term and settings.reference.recruitment_years is not None)
 
 
 def _replayed(draws: Draws, deviations: dict[int, Floats], replaced: range, fished: bool) -> Draws:
@@ -143,22 +164,27 @@ def _conditions(outlook: Outlook, year: int) -> tuple[Floats, Floats] | None:
     return (outlook.design("mortality", years), outlook.design("growth", years)) if outlook.effects else None
 
 
-def _without_catch(draws: Draws, deviations: Floats, conditions: list[Any]) -> dict[str, Floats]:
+def _without_catch(
+    draws: Draws, deviations: Floats, shifts: Floats, conditions: list[Any]
+) -> dict[str, Floats]:
     stocks = [with_totals(draws.stock())]
-    for deviation, own in zip(deviations, conditions, strict=True):
+    for deviation, shift, own in zip(deviations, shifts, conditions, strict=True):
         draws.live_under(own)
-        draws.advance(0 * draws.any.last_catch[..., None], deviation)
+        draws.advance(0 * draws.any.last_catch[..., None], deviation, shift=shift)
         stocks.append(with_totals(draws.stock()))
     return {name: np.array([own[name] for own in stocks]) for name in ("biomass_t", "spawning_biomass_t")}
 
 
 def _levels(fit: Fit, chosen: Ints) -> dict[str, Floats]:
     """The fit's quantities that have no year, as (region or total, chosen draw)."""
-    return {
+    found = {
         str(name): values.values.reshape(-1, values.sizes["region"])[chosen].T
         for name, values in fit.posterior.items()
         if values.dims == ("chain", "draw", "region")
     }
+    return (
+        found if "SSB0" in found else found | dict.fromkeys(("SSB0", "T0"), found["B0"])
+    )  # of one pool of biomass
 
 
 def _pattern_years(request: Request, fitted: recruitment.Fitted, long_term: bool) -> tuple[int, int]:

@@ -79,6 +79,13 @@ def drawn(fitted: Fitted, settings: Recruitment, span: tuple[int, int], years: r
     return np.reshape(path, (-1, regions, draws))
 
 
+def independent(sigma: Floats, years: range, seed: int) -> Floats:
+    """(year, 1, draw) normal errors about zero, with a (draw,) sd."""
+    return np.array(
+        [sigma * stream(seed, RECRUITMENT, year).standard_normal((1, len(sigma))) for year in years]
+    )
+
+
 def _mixing(deviations: Floats) -> Floats:
     """A root of the regions' correlation, since good years in step put a total at more risk."""
     centred = (deviations - deviations.mean(axis=2, keepdims=True)).reshape(len(deviations), -1)

@@ -29,7 +29,7 @@ _MEASURES = (
 def reference_runs(request: Request, batch: Batch, required: bool) -> Results:
     """The search as fitted and in any productivity scenario. If it is `required`, one of them must finish."""
     settings = request.settings.reference
-    cases = bases(request, settings.years, settings.draws, long_term=True)
+    cases = bases(request, settings.years, settings.draws, long_term=True, unfished=False)
     limits = cases[AS_FITTED].planner().size_limits(request.settings.size_limits, request.source)
     jobs = {}
     for case, basis in cases.items():

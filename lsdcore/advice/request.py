@@ -14,7 +14,7 @@ from lsdcore.common.errors import InputError, raise_faults, suggestion
 from lsdcore.common.settings import checked, config_place, read_config
 from lsdcore.fitting.analysis import fit_id
 from lsdcore.fitting.result import Fit, model_of, open_fit
-from lsdcore.interface.structured import StructuredModel
+from lsdcore.interface.model import Model
 from lsdcore.models.registry import FilePath
 from lsdcore.models.shared.covariate_tables import wanted_covariates
 from lsdcore.models.shared.covariates import covariates_of
@@ -29,7 +29,7 @@ class Request:
 
     fit: Fit
     fit_id: str
-    model: StructuredModel
+    model: Model
     settings: AdviceSettings
     tables: Mapping[str, Table]  # "sst", "covariate NAME", and "catches NAME" for an option
     index: str | None  # the one that stands for CPUE
@@ -59,11 +59,6 @@ def read_request(
     raise_faults(f"{source}: {fault}" for fault in idle_settings(settings))
     opened = open_fit(fit)
     model = model_of(opened)
-    if not isinstance(model, StructuredModel):
-        raise InputError(
-            f"The fit of {opened.attrs['name']} is a {opened.attrs['model']} model, which has no recruits. "
-            "Project it with `prodtrend dynamics --catch`."
-        )
     known = model.catch_rates()
     if settings.index is not None and settings.index not in known:
         advice = suggestion(settings.index, known) if known else "Remove the setting."

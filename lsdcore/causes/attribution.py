@@ -17,6 +17,7 @@ CONSTANT, LOWERED, RAISED = "held constant", "lowered", "raised"
 SMALL, UNCLEAR, CHANCE, NO_RANGE = "small", "unclear", "within chance", "no interval"
 LEAST_CHANGE = 0.1  # of mean production or catch, over the whole window
 MOST_CHANCE = 0.05
+_TAIL = 0.01  # beyond zero. Three processes are tested, and 5% for each would too often name one
 
 
 def attribution_table(
@@ -51,7 +52,10 @@ def attribution_table(
             if cause == "recruitment" and by_chance is not None:
                 chance = float(np.mean(np.sign(middle) * by_chance[r] >= abs(middle)))
             change = middle * len(window) / mean[r]
-            finding = _finding(low, high, change, chance) if cause in parts else CONSTANT
+            finding = CONSTANT
+            if cause in parts:
+                least, _, most = spread.ranges(parts[cause][r], gains[r], _TAIL)
+                finding = _finding(least, most, change, chance)
             rows.append(
                 {
                     "region": region,

@@ -7,6 +7,8 @@ from lsdcore.interface.replay import Replayer
 
 _FEWEST_YEARS = 5
 _MOST_CORRELATION = 0.9
+# A few decades say little of an autocorrelation, so it is drawn towards the usual one (Thorson et al. 2014).
+_USUAL_CORRELATION, _USUAL_YEARS = 0.43, 20
 
 
 def slopes(years: Floats, series: Floats) -> Floats:
@@ -29,7 +31,8 @@ def wobbles(replayer: Replayer, window: range, rng: np.random.Generator) -> Floa
     squares = (residuals**2).sum(axis=0) + 1e-30
     seen = (residuals[1:] * residuals[:-1]).sum(axis=0) / squares
     # Fitting a line takes about (2 + 4 rho) / n off an autocorrelation, and 2 (1 + rho) / (1 - rho) off n.
-    rho = np.clip(seen + (2 + 4 * seen) / n, 0, _MOST_CORRELATION)
+    own = seen + (2 + 4 * seen) / n
+    rho = np.clip((n * own + _USUAL_YEARS * _USUAL_CORRELATION) / (n + _USUAL_YEARS), 0, _MOST_CORRELATION)
     sd = np.sqrt(squares / np.maximum(n - 2 * (1 + rho) / (1 - rho), n / 2))
 
     noise = rng.standard_normal((len(replayer.years), 1, values.shape[2]))

@@ -16,16 +16,21 @@ from lsdcore.interface.parameters import UnknownParameterError
 from lsdcore.models.registry import build_model, settings_values
 
 RHO_LIMITS = (-0.15, 0.2)  # the usual rule of thumb for the biomass of a long-lived species
-SERIES_COLUMNS = ["quantity", "region", "year", "last_year", "value", "full", "converged"]
+SERIES_COLUMNS = ["quantity", "region", "year", "last_year", "value", "full", "converged", "peel_converged"]
 RHO_COLUMNS = ["quantity", "region", "rho", "peels", "peels_not_converged"]
 _DRAWS_AT_ONCE = 250
 
 
-def peeled_models(model: Model, last_year: int, count: int) -> tuple[dict[int, Model], list[str]]:
-    """Models that end 1 to `count` years before `last_year`, by their last year; and why any is missing."""
+def peeled_models(
+    model: Model, last_year: int, count: int, more: Mapping[str, Any] | None = None
+) -> tuple[dict[int, Model], list[str]]:
+    """Models that end 1 to `count` years before `last_year`, by their last year; and why any is missing.
+
+    `more` are other changes to their settings.
+    """
     models = {}
     for year in range(last_year - 1, last_year - count - 1, -1):
-        changes = model.peeled(last_year - year) | {"last_year": year, "trim_data": True}
+        changes = model.peeled(last_year - year) | {"last_year": year, "trim_data": True, **(more or {})}
         values = merged(settings_values(model), changes)
         try:
             models[year] = _shortened(model, values)
@@ -83,7 +88,9 @@ def beside_the_fit(
     full = series(trajectories(fit), "full")
     parts = [
         full.merge(series(peel, "value"), how="left").assign(
-            last_year=year, converged=fit.converged and bool(peel["converged"].all())
+            last_year=year,
+            converged=fit.converged and bool(peel["converged"].all()),
+            peel_converged=bool(peel["converged"].all()),
         )
         for year, peel in peels.items()
     ]
@@ -97,7 +104,7 @@ def mohns_rho(series: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for labels, own in series.dropna(subset="value").groupby(["quantity", "region"], sort=False):
         ends = own.sort_values("year").groupby("last_year").tail(1)
-        used = ends[ends["converged"] & (ends["full"] != 0)]
+        used = ends[ends["peel_converged"] & (ends["full"] != 0)]
         rho = (used["value"] / used["full"] - 1).mean()
-        rows.append((*labels, rho, len(used), int((~ends["converged"]).sum())))
+        rows.append((*labels, rho, len(used), int((~ends["peel_converged"]).sum())))
     return pd.DataFrame(rows, columns=RHO_COLUMNS)

@@ -35,14 +35,20 @@ def runs_test(residuals: Floats) -> tuple[int, float]:
     return runs, _chance_of_at_most(runs, above, below)
 
 
-def yearly_residuals(fit: Fit) -> pd.DataFrame:
+def yearly_residuals(fit: Fit, medians: bool = False) -> pd.DataFrame:
     """At the mode: those of each index, and those of each composition's mean.
 
-    Samples of one year and season have no order, so theirs are pooled.
+    Samples of one year and season have no order, so theirs are pooled. With `medians`, an index is held against
+    its median prediction.
     """
     rows = fit.residuals
     keys = ["data_set", "season", "year"]
     parts = [rows[rows["kind"] == "index"]]
+    if medians:
+        own = parts[0]
+        parts[0] = own.assign(
+            residual=own["residual"] + np.log(own["predicted"] / own["predicted_median"]) / own["spread"]
+        )
     if len(cells := rows[rows["kind"] == "composition"]):
         parts.append(sample_means(cells))
     groups = pd.concat([part[[*keys, "residual"]] for part in parts]).groupby(keys)["residual"]

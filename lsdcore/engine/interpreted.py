@@ -1,6 +1,7 @@
 """The stanli engine, which interprets Stan and needs no compiler."""
 
 import io
+import re
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -27,13 +28,16 @@ def _reported(task: str) -> Iterator[None]:
 
 
 class _Iterations(io.TextIOBase):
-    """stanli reports progress only by printing a line for each iteration."""
+    """stanli reports progress only by printing lines, each with a chain's number and its count of iterations."""
 
     def __init__(self, advance: Callable[[float], None]) -> None:
         self._advance = advance
+        self._done: dict[str, int] = {}
 
     def write(self, text: str) -> int:
-        self._advance(text.count("Iteration:"))
+        for chain, count in re.findall(r"(\d+)\D*Iteration: *(\d+)", text):
+            self._advance(int(count) - self._done.get(chain, 0))
+            self._done[chain] = int(count)
         return len(text)
 
 
@@ -116,7 +120,7 @@ class StanliProgram:
                 delta=run.target_acceptance,
                 max_depth=run.max_depth,
                 parallel_chains=run.parallel,
-                refresh=1,
+                refresh=10,  # a line for every iteration slows a small model by a third
                 metric=run.metric,
             )
 
@@ -128,3 +132,11 @@ class StanliProgram:
             {name: by_chain(name) for name in (*starts[0], *run.keep)},
             {k: by_chain(v) for k, v in STATISTICS.items()},
         )
+
+
+@on_its_thread
+def rhat_and_ess(draws: Floats) -> tuple[Floats, Floats]:
+    """Stan's rank-normalised R-hat and bulk ESS of finite (chain, draw, quantity) values. NaN if a chain is constant."""
+    names = [f"x{number}" for number in range(draws.shape[2])]
+    summary = stanli().Fit(names, draws, np.empty(0), 0, 0).summary()
+    return summary.r_hat, summary.ess_bulk

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from lsdcore.common.arrays import Floats
@@ -12,7 +13,7 @@ from lsdcore.fitting import summary
 from lsdcore.fitting.result import parameter_variables
 from lsdcore.interface.model import Model
 from lsdcore.parallel.tasks import cores
-from lsdcore.sampling.convergence import Convergence
+from lsdcore.sampling.convergence import Convergence, diagnose
 
 _VALUES_AT_ONCE = 2_000_000
 _PREDICTED_DRAWS = 400
@@ -36,7 +37,8 @@ class Sample:
     theta_rounds: list[Floats] = field(default_factory=list)
     statistic_rounds: list[Any] = field(default_factory=list)
     predicted: list[Floats] = field(default_factory=list)
-    convergence: Convergence | None = None
+    _labels: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the summary's rows
+    _diagnosed: Floats | None = None
 
     def add(self, unbounded: Floats, statistics: Any) -> Convergence:
         """Keep a round of (chain, draw, parameter) draws, and judge all the rounds so far."""
@@ -50,13 +52,34 @@ class Sample:
         self.scalar_rounds.append(values.reshape(chains, draws, -1))
         self.theta_rounds.append(theta.reshape(chains, draws, -1))
         self.statistic_rounds.append(statistics)
-        self.convergence = Convergence.of(
-            self.scalars()[..., labels["quantity"].isin(model.headline)],
-            np.concatenate(self.theta_rounds, axis=1)[..., : len(model.parameters.free)],
-            [p.name for p in model.parameters.free],
-            int(self.statistics()["diverging"].sum()),
+        self._labels, self._diagnosed = labels, None
+
+        # Most of the work is in the other parameters, which matter only once the main quantities have mixed.
+        headline = np.array(diagnose(self.scalars()[..., labels["quantity"].isin(model.headline)]))
+        if not np.isnan(headline[0]).all():
+            so_far = self._judged(headline, np.ones((2, 1)), [""])
+            if not so_far.mixed:
+                return so_far
+        return self.convergence()
+
+    def diagnosed(self) -> Floats:
+        """R-hat and bulk ESS, as (2, row of the summary)."""
+        if self._diagnosed is None:
+            self._diagnosed = np.array(diagnose(self.scalars()))
+        return self._diagnosed
+
+    def convergence(self) -> Convergence:
+        """The whole evidence on all the rounds."""
+        found, labels = self.diagnosed(), self._labels
+        headline, estimated = (
+            found[:, labels["quantity"].isin(self.model.headline)],
+            found[:, labels["role"] == "estimated"],
         )
-        return self.convergence
+        return self._judged(headline, estimated, [p.name for p in self.model.parameters.free])
+
+    def _judged(self, headline: Floats, parameters: Floats, names: list[str]) -> Convergence:
+        diverging = np.hstack([part["diverging"] for part in self.statistic_rounds])
+        return Convergence.of(headline, parameters, names, int(diverging.sum()), diverging.size)
 
     def _evaluate(self, theta: Floats) -> xr.Dataset:
         """Every draw's quantities, in blocks that fit in memory. A thinned share of the predictions is kept."""

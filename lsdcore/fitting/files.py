@@ -6,14 +6,14 @@ from lsdcore.fitting.analysis import Analysis
 from lsdcore.fitting.exports import tables
 from lsdcore.fitting.result import Fit
 from lsdcore.storage.output import write_csv
-from lsdcore.storage.trees import tables_tree
+from lsdcore.storage.trees import tables_tree, write_tree
 
 
 def write_fit(fit: Fit, folder: Path) -> None:
     """Its tables and `fit.nc`."""
     for name, table in tables(fit).items():
         write_csv(table, folder / f"{name}.csv")
-    fit.tree.to_netcdf(folder / "fit.nc", engine="netcdf4")
+    write_tree(fit.tree, folder / "fit.nc")
 
 
 def write_analysis(analysis: Analysis, folder: Path) -> None:
@@ -25,4 +25,4 @@ def write_analysis(analysis: Analysis, folder: Path) -> None:
             (folder / name).write_text(text, encoding="utf-8")
     tree = tables_tree(analysis.tables)
     tree.attrs = analysis.attrs
-    tree.to_netcdf(folder / "analysis.nc", engine="netcdf4")
+    write_tree(tree, folder / "analysis.nc")

@@ -7,7 +7,8 @@ from lsdcore.interface.model import SamplerSettings
 from lsdcore.sampling.convergence import HEADLINE_ESS, MOST_DIVERGENT, Convergence
 from lsdcore.sampling.nuts import Sampler
 
-_MOST_RETUNINGS = 3
+_MOST_RETUNINGS = 4
+_MILDLY_DIVERGENT = 0.03  # a first cut is gentle for these, since a deep one doubles the length of every path
 _JUDGED_FROM = 400  # draws, below which neither divergences nor efficiency can be measured
 _LEAST_EFFICIENCY = 0.1  # effective draws a draw
 
@@ -32,7 +33,7 @@ def sample_in_rounds(sampler: Sampler) -> tuple[Sample, list[str]]:
         if may_retune and (divergent > MOST_DIVERGENT or is_slow):
             why = "They mixed slowly, so the chains were tuned again"
             if divergent > MOST_DIVERGENT:
-                sampler.shorten_steps(0.6)
+                sampler.shorten_steps(0.8 if divergent <= _MILDLY_DIVERGENT and not notes else 0.55)
                 why = f"{divergent:.1%} of them diverged, so the chains went on with smaller steps"
             notes.append(f"{convergence.draws} draws were set aside as warm-up. {why}.")
             sampler.retune()

@@ -74,11 +74,11 @@ def fit_model(
     warnings = summary.bound_warnings(model, theta[0])
     if sample is None:
         posterior = one_draw.assign_coords(draw=[0]).expand_dims(chain=[0])
-        convergence = predicted = scalar_draws = theta_draws = None
+        convergence = diagnosed = predicted = scalar_draws = theta_draws = None
         warnings += summary.shortfall_warnings(at_mode, None) + mode_warnings
     else:
         posterior = sample.posterior()
-        convergence = sample.convergence
+        convergence, diagnosed = sample.convergence(), sample.diagnosed()
         predicted = np.concatenate(sample.predicted)
         scalar_draws = sample.scalars()
         theta_draws = sample.some_theta()
@@ -93,7 +93,7 @@ def fit_model(
     groups = {
         "posterior": posterior,
         "map": at_mode,
-        "summary": table_group(summary.summary_table(labels, scalars[0], scalar_draws, converged)),
+        "summary": table_group(summary.summary_table(labels, scalars[0], scalar_draws, diagnosed, converged)),
         "data_sets": table_group(summary.data_set_table(objective, residuals)),
         "residuals": table_group(residuals),
         "curves": table_group(summary.curve_table(model, theta, theta_draws)),

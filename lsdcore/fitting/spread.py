@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from lsdcore.common.arrays import Floats, quantiles
+from lsdcore.common.arrays import Floats
 from lsdcore.fitting.result import Fit, is_sampled, model_of, theta_of
 
 _NUDGE = 1e-3  # standard deviations
@@ -41,14 +41,14 @@ class Spread:
         """The median over the last axis, or the value at the mode."""
         return np.median(values, axis=-1) if self.sampled else values[..., 0]
 
-    def ranges(self, values: Floats, scale: Floats | None = None) -> Floats:
-        """The 5%, 50% and 95% points of values by row of `theta`. The ends are NaN if they are unknown.
+    def ranges(self, values: Floats, scale: Floats | None = None, tail: float = 0.05) -> Floats:
+        """The middle of values by row of `theta`, between the ends that leave out each `tail`. Unknown ends are NaN.
 
         About a mode, values / `scale` is taken as normal and `scale` as lognormal. So doubt about the size of a
         stock widens a range in tonnes without making its sign unclear.
         """
         if self.sampled:
-            return quantiles(values)
+            return np.quantile(values, [tail, 0.5, 1 - tail])
         if len(values) == 1:
             return np.array([np.nan, values[0], np.nan])
         scale = np.ones_like(values) if scale is None else scale
@@ -56,5 +56,5 @@ class Spread:
         slopes = (pair[:, 1:] - pair[:, :1]) / _NUDGE
         variances, axes = np.linalg.eigh(slopes @ slopes.T)
         ratio, log_scale = pair[:, :1] + axes * np.sqrt(np.maximum(variances, 0)) @ _NORMAL_GRID
-        low, _, high = quantiles(ratio * np.exp(log_scale))
+        low, high = np.quantile(ratio * np.exp(log_scale), [tail, 1 - tail])
         return np.array([low, values[0], high])

@@ -9,7 +9,6 @@ from lsdcore.common.errors import year_ranges
 from lsdcore.common.formatting import and_list, number
 from lsdcore.interface.model import TOTAL, Evaluation, Model
 from lsdcore.interface.parameters import Parameter
-from lsdcore.sampling.convergence import diagnose
 
 SHARED = "all"
 BOUND_MARGIN = 0.001  # of the range
@@ -47,14 +46,16 @@ def _name_and_region(parameter: Parameter, regions: list[str]) -> tuple[str, str
     return parameter.name.removesuffix(f"_{region}"), region
 
 
-def summary_table(labels: pd.DataFrame, mode: Floats, draws: Floats | None, converged: bool) -> pd.DataFrame:
+def summary_table(
+    labels: pd.DataFrame, mode: Floats, draws: Floats | None, diagnosed: Floats | None, converged: bool
+) -> pd.DataFrame:
     """Each row of `labels` at the mode, with its quantiles, R-hat and ESS.
 
-    `draws` is (chain, draw, row), or None for a MAP fit.
+    `draws` is (chain, draw, row) and `diagnosed` their R-hat and ESS, or None for a MAP fit.
     """
     spread = np.full((5, len(labels)), np.nan)
-    if draws is not None:
-        spread = np.vstack([quantiles(draws.reshape(-1, len(labels))), *diagnose(draws)])
+    if draws is not None and diagnosed is not None:
+        spread = np.vstack([quantiles(draws.reshape(-1, len(labels))), diagnosed])
     columns = dict(zip([*QUANTILES, "rhat", "ess_bulk"], spread, strict=True))
     table = labels[["quantity", "region"]].assign(map=mode, **columns)
     return table.assign(units=labels["units"], role=labels["role"], converged=converged)

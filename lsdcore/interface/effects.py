@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lsdcore.common.arrays import Floats, Ints
-from lsdcore.interface.model import Curve
+from lsdcore.interface.curve import Curve
 
 
 class Effect(NamedTuple):

@@ -14,6 +14,7 @@ from lsdcore.common.arrays import Bools, Floats
 from lsdcore.common.errors import InputError
 from lsdcore.common.settings import Section
 from lsdcore.common.years import MID_YEAR
+from lsdcore.interface.curve import Curve
 from lsdcore.interface.future import Future
 from lsdcore.interface.observations import Predicted
 from lsdcore.interface.parameters import Parameters
@@ -57,23 +58,12 @@ class Evaluation:
     penalties: Mapping[str, Floats]  # the objective's terms besides the data and the stated priors
 
 
-@dataclass(frozen=True)
-class Curve:
-    """One line of a process, such as growth, with (draw, x) values."""
-
-    panel: str
-    line: str
-    x_label: str
-    y_label: str
-    x: Floats
-    values: Floats
-
-
 class Model(ABC):
     """Built from settings and checked tables alone, so that a stored fit can rebuild it."""
 
     program: ClassVar[str]  # the file in stan/
     headline: ClassVar[tuple[str, ...]]  # the quantities that must converge best
+    biomass: ClassVar[str]  # the yearly series that the letter B stands for
     quiet_if_fixed: ClassVar[tuple[str, ...]] = ()  # families that the summary lists only if estimated
 
     settings: Any
@@ -109,8 +99,8 @@ class Model(ABC):
         """The model's tables with new observations, by file name, and the settings that point at them."""
 
     @abstractmethod
-    def future(self, theta: Floats) -> Future:
-        """The stock after the model's last year, ready to be fished on."""
+    def first_future(self, theta: Floats) -> Future:
+        """The stock before the model's first year."""
 
     @abstractmethod
     def index_biomass(self, theta: Floats) -> xr.DataArray:
@@ -119,6 +109,15 @@ class Model(ABC):
     @abstractmethod
     def catch_rates(self) -> list[str]:
         """The indices of biomass, with the most recent first."""
+
+    def replicates(self, theta: Floats, count: int) -> Future:
+        """As `first_future`, for `count` draws that share the (parameter,) values `theta`. It is only for fishing on."""
+        return self.first_future(np.tile(theta, (count, 1)))
+
+    def future(self, theta: Floats) -> Future:
+        """The stock after the model's last year, ready to be fished on."""
+        start = self.first_future(theta)
+        return start.replayed(start.last_year + 1)
 
     def idle_settings(self) -> list[str]:
         """Each setting that cannot change a result, with the fix. A stored fit opens in spite of them."""

@@ -67,6 +67,12 @@ def lognormal(observed: Floats, predicted: Floats, sd: Floats, bias: Floats | fl
     return Predicted(predicted, sd, residual, np.log(sd) + residual**2 / 2)
 
 
+def log_student(observed: Floats, predicted: Floats, scale: Floats, df: float) -> Predicted:
+    """residual = log(observed / predicted) / scale, and nll = log(scale) + (df + 1) / 2 log(1 + residual^2 / df)."""
+    residual = np.log(observed / predicted) / scale
+    return Predicted(predicted, scale, residual, np.log(scale) + (df + 1) / 2 * np.log1p(residual**2 / df))
+
+
 def robust_normal(observed: Floats, predicted: Floats, sd: Floats) -> Predicted:
     """nll = log(sd) - log(exp(-residual^2 / 2) + 0.01), whose floor limits the pull of an outlier."""
     residual = (observed - predicted) / sd

@@ -1,16 +1,15 @@
-"""What the models with recruits and sizes or ages share, and what advice needs from them."""
+"""What the models with recruits and sizes or ages share."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lsdcore.common.arrays import Bools, Floats
+from lsdcore.common.arrays import Floats
 from lsdcore.interface.dynamic_levels import periods_of, with_dynamic_levels
-from lsdcore.interface.effects import Effects
 from lsdcore.interface.future import Future
 from lsdcore.interface.model import TOTAL, Model
 from lsdcore.interface.replay import Replayer
@@ -25,28 +24,7 @@ RATES = {
 
 
 class StructuredFuture(Future):
-    """Can also start in a fitted year, whose own rules then apply. Recruits scale as exp(deviation - sigma² / 2)."""
-
-    managed: Bools  # by sector: whether a rate or a rule sets its catch
-    linked: Bools  # (region, region): whether animals can pass between them, directly or not
-    # By region. One that never had a managed catch gets none in MSY or the reference levels.
-    ever_fished: Bools
-    last_year: int  # the model's
-    effects: Effects  # `deviations` include those on recruitment
-    most_rate: float  # no higher exploitation rate can be reached
-    stock_lag: ClassVar[int] = 0  # `stock` describes the year `year - stock_lag`
-    has_size_limits: ClassVar[bool] = False
-
-    @abstractmethod
-    def advance(self, catch: Floats, deviation: Floats, rate: Floats | None = None) -> dict[str, Floats]:
-        """With a (region, draw) exploitation `rate`, the managed catches only give their split.
-
-        Also gives the catch and biomass of each of `RATES` that the model has, and `cpue` if an index is followed.
-        """
-
-    @abstractmethod
-    def fitted(self) -> tuple[Floats, Floats]:
-        """The catch and the deviation that the fit has for the coming year."""
+    """Its recruits scale as exp(deviation - sigma² / 2), and its steady state is found by a search."""
 
     @abstractmethod
     def equilibrium(self) -> Callable[[Floats], dict[str, Floats]]:
@@ -57,34 +35,11 @@ class StructuredFuture(Future):
         """
 
     @abstractmethod
-    def follow(self, index: str) -> None:
-        """Predict this index as `cpue` from now on, in `stock` too. Its drift stops at the model's last year."""
-
-    @abstractmethod
-    def live_under(self, mortality: Floats, growth: Floats) -> None:
-        """Set the covariates of the years after the model's, as (region, 1, effect) designs. At first they are 0."""
-
-    @abstractmethod
-    def unfished(self) -> Self:
-        """This stock before the model's first year, had it never been fished."""
-
-    @abstractmethod
     def yields_in(self, periods: Sequence[range], effort: Floats) -> list[dict[str, Floats]]:
         """As `equilibrium` at MSY, under each period's mean recruitment, growth and natural mortality.
 
         `effort` is that of the static MSY, which spares a search where only recruitment differs.
         """
-
-    def limit_sizes(self, limits: Floats) -> None:
-        """Change the (season, region, sex) size limits. NaN stands for the last model year's."""
-        raise NotImplementedError
-
-    def replayed(self, until: int, fished: bool = True) -> Self:
-        """Moved on, in place, to the start of the year `until`, under the fitted deviations, and catches if `fished`."""
-        while self.year < until:
-            catch, deviation = self.fitted()
-            self.advance(catch * fished, deviation)
-        return self
 
     def stock_by_year(self) -> dict[int, dict[str, Floats]]:
         """Moved on, in place, through the model's years with no catch. Gives each year's `stock`, with totals."""
@@ -98,7 +53,6 @@ class StructuredFuture(Future):
 class StructuredModel(Model):
     """A model that can be replayed from its first year, and whose MSY is found by a search."""
 
-    biomass: ClassVar[str]  # the yearly series that the letter B stands for
     has_published_rates: ClassVar[bool] = False  # all of `RATES`, and not only the first
 
     @abstractmethod
@@ -108,14 +62,6 @@ class StructuredModel(Model):
     @abstractmethod
     def replayer(self, theta: Floats) -> Replayer:
         """The fitted history, ready to be run again with some of it changed."""
-
-    def replicates(self, theta: Floats, count: int) -> StructuredFuture:
-        """As `first_future`, for `count` draws that share the (parameter,) values `theta`. It is only for fishing on."""
-        return self.first_future(np.tile(theta, (count, 1)))
-
-    def future(self, theta: Floats) -> StructuredFuture:
-        start = self.first_future(theta)
-        return start.replayed(start.last_year + 1)
 
     def with_yields(self, theta: Floats, quantities: xr.Dataset) -> xr.Dataset:
         future = self.first_future(theta)

@@ -18,6 +18,8 @@ PURPLE, SKY, GREY, BLACK = "#CC79A7", "#56B4E9", "#777777", "#222222"
 PALETTE = [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY]
 LINE_STYLES = ["-", "--", "-.", ":"]
 WIDTH_INCHES = 10.5
+_MARGINS_INCHES = (0.86, 0.17, 0.28, 0.5)  # left, right, top and bottom of an even panel
+_HEADING_INCHES = 0.25
 # Seaborn's white grid at the size for a paper, spelt out since seaborn takes half a second to import.
 _STYLE: Any = {
     **dict.fromkeys(["figure.facecolor", "axes.facecolor", "patch.edgecolor"], "white"),
@@ -66,6 +68,34 @@ def panels(count: int, columns: int = 3, height: float = 2.8, **options: Any) ->
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
+
+
+def even_panels(
+    count: int,
+    columns: int = 3,
+    height: float = 2.8,
+    title: str = "",
+    margins: tuple[float, ...] = _MARGINS_INCHES,
+) -> tuple[Figure, list[Axes]]:
+    """As `panels`, with set margins in place of measured ones, which take as long as the drawing.
+
+    Each panel has room for a one-line title and labels, and for numbers as its ticks.
+    """
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    heading = _HEADING_INCHES if title else 0.0
+    wide, tall = WIDTH_INCHES / columns, height * rows + heading
+    figure = Figure(figsize=(WIDTH_INCHES, tall))
+    if title:
+        figure.text(0.005, 1 - 0.05 / tall, title, va="top", size="large", weight="bold")
+    left, right, top, bottom = margins
+    axes = []
+    for place in range(count):
+        row, column = divmod(place, columns)
+        x, y = column * wide + left, (rows - 1 - row) * height + bottom
+        size = ((wide - left - right) / WIDTH_INCHES, (height - top - bottom) / tall)
+        axes.append(figure.add_axes((x / WIDTH_INCHES, y / tall, *size)))
+    return figure, axes
 
 
 def year_axis(ax: Axes, label: str = "Fishing year") -> None:

@@ -7,7 +7,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lsdcore.pages.plotting import BLACK, BLUE, GREY, LINE_STYLES, PALETTE, VERMILION, band, panels, year_axis
+from lsdcore.pages.plotting import (
+    BLACK,
+    BLUE,
+    GREY,
+    LINE_STYLES,
+    PALETTE,
+    VERMILION,
+    band,
+    even_panels,
+    panels,
+    year_axis,
+)
 
 _MARKERS = "os^Dv"
 
@@ -60,7 +71,7 @@ def _fit_by_year(fit: Axes, residual: Axes, rows: pd.DataFrame, by: str) -> None
 
 def indices(rows: pd.DataFrame) -> Figure:
     """Each index with its prediction, beside its residuals."""
-    figure, axes = panels(2 * rows["data_set"].nunique(), columns=2, height=2.3)
+    figure, axes = even_panels(2 * rows["data_set"].nunique(), columns=2, height=2.3)
     for fit, residual, (name, own) in zip(
         axes[::2], axes[1::2], rows.groupby("data_set", sort=False), strict=True
     ):
@@ -72,7 +83,7 @@ def indices(rows: pd.DataFrame) -> Figure:
 def sex_ratios(rows: pd.DataFrame) -> Figure:
     """The observed and predicted share of each sex, by year."""
     groups = rows.groupby(["data_set", "season"], sort=False)
-    figure, axes = panels(2 * groups.ngroups, columns=2, height=2.3)
+    figure, axes = even_panels(2 * groups.ngroups, columns=2, height=2.3)
     for fit, residual, ((name, season), own) in zip(axes[::2], axes[1::2], groups, strict=True):
         _fit_by_year(fit, residual, own, "group")
         fit.set(title=f"{name}, {season}", ylabel="Proportion of the catch", ylim=(0, 1))
@@ -82,7 +93,7 @@ def sex_ratios(rows: pd.DataFrame) -> Figure:
 def compositions(rows: pd.DataFrame, means: pd.DataFrame, label_of: Callable[[str], str]) -> Figure:
     """For each data set: the pooled fit, the mean by year, and the residuals."""
     groups = rows.groupby(["data_set", "group"], sort=False)
-    figure, axes = panels(3 * groups.ngroups, height=2.4)
+    figure, axes = even_panels(3 * groups.ngroups, height=2.4)
     for pooled, trend, bubbles, ((name, group), own) in zip(
         axes[::3], axes[1::3], axes[2::3], groups, strict=True
     ):
@@ -129,7 +140,7 @@ def compositions(rows: pd.DataFrame, means: pd.DataFrame, label_of: Callable[[st
 
 def tags(rows: pd.DataFrame) -> Figure:
     """The observed and predicted growth of tagged animals."""
-    figure, axes = panels(3 * rows["group"].nunique(), height=2.4)
+    figure, axes = even_panels(3 * rows["group"].nunique(), height=2.4)
     for fit, by_size, spread, (sex, own) in zip(
         axes[::3], axes[1::3], axes[2::3], rows.groupby("group"), strict=True
     ):

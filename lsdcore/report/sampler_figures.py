@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from lsdcore.common.arrays import Floats
 from lsdcore.interface.parameters import Parameter, prior_density
-from lsdcore.pages.plotting import BLACK, BLUE, VERMILION, panels
+from lsdcore.pages.plotting import BLACK, BLUE, VERMILION, even_panels
 
 
 def _label(parameter: Parameter) -> str:
@@ -15,7 +15,7 @@ def _label(parameter: Parameter) -> str:
 
 def traces(parameters: list[Parameter], draws: Floats) -> Figure:
     """`draws` is (chain, draw, parameter)."""
-    figure, axes = panels(len(parameters), columns=4, height=1.5)
+    figure, axes = even_panels(len(parameters), columns=4, height=1.5, margins=(0.65, 0.15, 0.25, 0.45))
     for ax, parameter, values in zip(axes, parameters, np.moveaxis(draws, 2, 0), strict=True):
         ax.plot(values.T, linewidth=0.4, alpha=0.8)
         ax.set_title(_label(parameter), fontsize=8)
@@ -25,11 +25,9 @@ def traces(parameters: list[Parameter], draws: Floats) -> Figure:
 
 def priors_and_posteriors(parameters: list[Parameter], draws: Floats, mode: Floats) -> Figure:
     """A panel a parameter, from (chain, draw, parameter) draws."""
-    import seaborn as sns  # slow to import, and a mode's report does without it
-
-    figure, axes = panels(len(parameters), columns=4, height=1.6)
+    figure, axes = even_panels(len(parameters), columns=4, height=1.6, margins=(0.45, 0.25, 0.25, 0.35))
     for ax, parameter, values, peak in zip(axes, parameters, np.moveaxis(draws, 2, 0), mode, strict=True):
-        sns.histplot(x=values.ravel(), bins=30, stat="density", element="step", color=BLUE, ax=ax)
+        ax.stairs(*np.histogram(values, 30, density=True), fill=True, color=BLUE, alpha=0.75)
         top, margin = ax.get_ylim()[1], np.ptp(values) / 2
         low, high = np.clip([values.min() - margin, values.max() + margin], *parameter.bounds)
         x = np.linspace(low, high, 102)[1:-1]
@@ -38,5 +36,5 @@ def priors_and_posteriors(parameters: list[Parameter], draws: Floats, mode: Floa
         ax.set(ylabel="", yticks=[], ylim=(0, top))
         ax.set_title(_label(parameter), fontsize=8)
         ax.xaxis.set_major_locator(MaxNLocator(4))
-    figure.supylabel("Density", fontsize=9)
+    figure.supylabel("Density", x=0.005, fontsize=9)
     return figure

@@ -14,7 +14,7 @@ from lsdcore.pages.plotting import (
     PALETTE,
     VERMILION,
     band,
-    panels,
+    even_panels,
     year_axis,
 )
 
@@ -60,7 +60,7 @@ def estimate(ax: Axes, x: pd.Series, rows: pd.DataFrame, colour: str, label: str
 def series(table: pd.DataFrame) -> Figure:
     """One region's series by year, with the mode dotted over the posterior."""
     names = [name for name in LABELS if name in set(table["quantity"])]
-    figure, axes = panels(len(names), columns=2, height=2.4)
+    figure, axes = even_panels(len(names), columns=2, height=2.4)
     for ax, name in zip(axes, names, strict=True):
         rows = table[table["quantity"] == name]
         estimate(ax, rows["year"], rows, BLUE)
@@ -68,7 +68,7 @@ def series(table: pd.DataFrame) -> Figure:
             ax.plot(rows["year"], rows["map"], color=BLACK, linestyle=":", linewidth=1)
         if len(unfished := table[table["quantity"] == _UNFISHED.get(name)]):
             estimate(ax, unfished["year"], unfished, GREY, "Dynamic B0", linestyle="--")
-            ax.legend(loc="upper right")
+            ax.legend(loc="lower left")
         if name == "SSB_over_B0":
             for level, (label, colour) in _LEVELS.items():
                 ax.axhline(level, color=colour, linestyle="--", linewidth=1, label=f"{label}, {level:.0%}")
@@ -80,7 +80,7 @@ def series(table: pd.DataFrame) -> Figure:
 
 def seasonal(table: pd.DataFrame) -> Figure:
     """One region's series, by season."""
-    figure, axes = panels(table["quantity"].nunique())
+    figure, axes = even_panels(table["quantity"].nunique())
     for ax, (name, rows) in zip(axes, table.groupby("quantity", sort=False), strict=True):
         for i, (season, own) in enumerate(rows.groupby("step_season")):
             estimate(ax, own["step_year"], own, PALETTE[i], str(season), linestyle=LINE_STYLES[i])
@@ -92,7 +92,7 @@ def seasonal(table: pd.DataFrame) -> Figure:
 
 def processes(table: pd.DataFrame) -> Figure:
     """Curves such as growth and selectivity, a panel each."""
-    figure, axes = panels(table["panel"].nunique())
+    figure, axes = even_panels(table["panel"].nunique())
     for ax, (title, rows) in zip(axes, table.groupby("panel", sort=False), strict=True):
         for i, (label, own) in enumerate(rows.groupby("line", sort=False)):
             estimate(ax, own["x"], own, PALETTE[i % len(PALETTE)], str(label), linestyle=LINE_STYLES[i % 4])

@@ -12,16 +12,13 @@ MOST_DIVERGENT = 0.01
 
 def diagnose(draws: Floats) -> tuple[Floats, Floats]:
     """R-hat and bulk ESS of each of (chain, draw, quantity). NaN for a constant."""
-    from arviz_stats.base import array_stats  # slow to import
+    from lsdcore.engine.interpreted import rhat_and_ess  # Stan is loaded only when it is needed
 
     rhat, ess = np.full((2, draws.shape[2]), np.nan)
     varies = np.ptp(draws, axis=(0, 1)) > 1e-12 * np.abs(draws).max(axis=(0, 1))
     if varies.any():
-        with np.errstate(all="ignore"):
-            rhat[varies] = np.nan_to_num(
-                array_stats.rhat(draws[..., varies], chain_axis=0, draw_axis=1), nan=np.inf
-            )
-            ess[varies] = np.nan_to_num(array_stats.ess(draws[..., varies], chain_axis=0, draw_axis=1))
+        found_rhat, found_ess = rhat_and_ess(draws[..., varies])
+        rhat[varies], ess[varies] = np.nan_to_num(found_rhat, nan=np.inf), np.nan_to_num(found_ess)
     return rhat, ess
 
 
@@ -37,21 +34,20 @@ class Convergence:
     draws: int
 
     @staticmethod
-    def of(headline: Floats, parameters: Floats, names: list[str], divergences: int) -> "Convergence":
-        """`headline` is (chain, draw, quantity), and `parameters` is (chain, draw, one of `names`)."""
-        rhat, ess = diagnose(headline)
-        every = np.nan_to_num(diagnose(parameters)[0], nan=np.inf)  # an estimated parameter that never moved
-        if np.isnan(rhat).all():  # no main quantity varies
-            rhat, ess = diagnose(parameters)
+    def of(
+        headline: Floats, parameters: Floats, names: list[str], divergences: int, draws: int
+    ) -> "Convergence":
+        """`headline` and `parameters` are each as `diagnose` gives them, the second for `names`."""
+        rhat, ess = parameters if np.isnan(headline[0]).all() else headline  # if no main quantity varies
+        every = np.nan_to_num(parameters[0], nan=np.inf)  # an estimated parameter that never moved
         worst = int(every.argmax())
-        size = parameters.shape[0] * parameters.shape[1]
         return Convergence(
             float(np.nanmax(rhat)),
             float(np.nanmin(ess)),
             float(every[worst]),
             names[worst],
             divergences,
-            size,
+            draws,
         )
 
     @property

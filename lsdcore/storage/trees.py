@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -37,6 +38,14 @@ def tables_tree(tables: Mapping[str, pd.DataFrame]) -> xr.DataTree:
 def tree_tables(tree: xr.DataTree) -> dict[str, pd.DataFrame]:
     """The inverse of `tables_tree`."""
     return {name: group_table(tree, name) for name in tree.children}
+
+
+def write_tree(tree: xr.DataTree, file: Path) -> None:
+    """As DataTree.to_netcdf, whose choice of a lock imports dask's cluster client, which takes a third of a second."""
+    with netCDF4.Dataset(file, "w") as root:
+        for node in tree.subtree:
+            group = root if node.is_root else root.createGroup(node.path)
+            node.to_dataset(inherit=False).dump_to_store(xr.backends.NetCDF4DataStore(group, mode="w"))
 
 
 def load_tree(file: Path) -> xr.DataTree:

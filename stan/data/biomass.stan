@@ -1,5 +1,10 @@
 int<lower=2> n_years;
 vector[n_years] catch_t;
+// Catches that are estimated: catch_t exp(catch_sd catch_dev).
+int<lower=0> n_doubted;
+array[n_doubted] int doubted_year;
+array[n_doubted] int catch_dev_at;
+vector[n_doubted] catch_sd;
 vector[n_years] sst_anomaly;  // degrees C
 int K_at;
 int r_at;
@@ -21,6 +26,7 @@ array[n_steps] int step_at;
 int productivity_sd_at;
 
 int<lower=1> n_index;
+real<lower=0> index_df;  // of Student's t, or 0 for normal errors
 vector[n_index] index_observed;
 vector[n_index] index_se;
 vector[n_index] index_timing;  // the share of the year gone
@@ -32,3 +38,11 @@ array[n_index] int q_drift_at;
 array[n_index] int index_sd_at;
 matrix[n_years, n_index] in_year;  // 1 where an observation falls in a year
 matrix[n_years, n_index] smoother;  // weights that give each year a rough state from the observations
+
+// Normal priors on the states at the start of some years, and catchabilities that are uniform in q.
+int<lower=0> n_depletions;
+array[n_depletions] int depletion_year;
+vector[n_depletions] depletion_mean;
+vector[n_depletions] depletion_sd;
+int<lower=0> n_uniform_q;
+array[n_uniform_q] int uniform_q_at;

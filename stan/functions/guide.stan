@@ -34,30 +34,37 @@ array[] vector index_guide(vector implied, vector spread, vector timing, matrix 
   // An observation speaks of its year's start and end, in the shares 1 - timing and timing.
   vector[rows(timing)] early = (1 - timing) ./ square(spread);
   vector[rows(timing)] late = timing ./ square(spread);
-  vector[n] start_precision = in_year * (early .* (1 - timing));
-  vector[n] start_information = in_year * (early .* implied);
-  vector[n] end_precision = in_year * (late .* timing);
-  vector[n] end_information = in_year * (late .* implied);
   vector[n] coupling = in_year * (early .* timing);
+
+  // The line, as `biomass_ratio` and `above_floor` with a wider corner, for all years at once.
+  vector[n] fished = catch_share .* exp(-near);
+  vector[n] crowding = expm1(power * near);
+  vector[n] over_floor = (0.99 - rate .* crowding / power - fished) / 0.1;
+  vector[n] kept = 0.01 + 0.1 * log1p_exp(over_floor);
+  vector[n] slope = 1 + inv_logit(over_floor) .* (fished - rate .* (crowding + 1)) ./ kept;
+  vector[n] level = ((1 - slope) .* near + log(kept)) / variance - 0.5;
+
+  // What each year alone says of its start and its end, and how it ties them.
+  vector[n] start_precision = in_year * (early .* (1 - timing)) + square(slope) / variance;
+  vector[n] start_information = in_year * (early .* implied) - slope .* level;
+  vector[n] end_precision = in_year * (late .* timing) + 1 / variance;
+  vector[n] end_information = in_year * (late .* implied);
+  vector[n] cross = coupling - slope / variance;
+
   vector[n] precision;
   vector[n] information;
   real later_precision = 0;
   real later_information = 0;
   for (back in 1:n) {
     int y = n + 1 - back;
-    real ratio = biomass_ratio(near[y], rate[y], power, catch_share[y]);
-    real kept = above_floor(ratio, 0.1);
-    real slope = 1 + inv_logit((ratio - 0.01) / 0.1)
-                     * (catch_share[y] * exp(-near[y]) - rate[y] * exp(power * near[y])) / kept;
-    real level = ((1 - slope) * near[y] + log(kept)) / variance - 0.5;
-    real cross = coupling[y] - slope / variance;
-    real own_precision = 1 / variance + end_precision[y] + later_precision;
+    real own_precision = end_precision[y] + later_precision;
     real own_information = end_information[y] + later_information;
+    real passed = cross[y] / own_precision;
     precision[y] = own_precision;
     information[y] = own_information;
     // Integrating out the year's end leaves what is known of its start.
-    later_precision = start_precision[y] + square(slope) / variance - square(cross) / own_precision;
-    later_information = start_information[y] - slope * level - cross * (level + own_information) / own_precision;
+    later_precision = start_precision[y] - passed * cross[y];
+    later_information = start_information[y] - passed * (level[y] + own_information);
   }
   return {precision, information, coupling};
 }

@@ -11,6 +11,11 @@ real lognormal_nll(vector observed, vector log_predicted, vector spread, vector 
   return sum(log(spread)) + 0.5 * dot_self((log(observed) - log_predicted) ./ spread + bias .* spread);
 }
 
+// sum(log s + (df + 1) / 2 log(1 + (log(observed / predicted) / s)^2 / df)), where s is `spread`.
+real log_student_nll(vector observed, vector log_predicted, vector spread, real df) {
+  return sum(log(spread)) + (df + 1) / 2 * sum(log1p(square((log(observed) - log_predicted) ./ spread) / df));
+}
+
 // sum(log(variance) / 2 - log(exp(-error^2 / (2 variance)) + 0.01)). The 0.01 limits an outlier's pull.
 real robust_normal_nll(vector error, vector variance) {
   return 0.5 * sum(log(variance ./ square(exp(-0.5 * square(error) ./ variance) + 0.01)));

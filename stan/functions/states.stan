@@ -11,23 +11,22 @@ array[] vector state_path(real first_state, vector coordinates, int centred, arr
                           real power, vector catch_share, real variance) {
   int n = rows(rate);
   vector[n] precision = guide[PRECISION()];
-  vector[n] information = guide[INFORMATION()];
-  vector[n] coupling = guide[COUPLING()];
-  vector[n] jump = coordinates ./ sqrt(precision);
+  // The next state is pull expected - lean now + push.
+  vector[n] pull = (1 - centred) / variance ./ precision;
+  vector[n] lean = (1 - centred) * guide[COUPLING()] ./ precision;
+  vector[n] push = coordinates;
   vector[n] end_state;
-  vector[n] deviation;
+  vector[n] expected;
+  real half_variance = variance / 2;
   real now = first_state;
+  if (!centred) push = guide[INFORMATION()] ./ precision + coordinates ./ sqrt(precision);
   for (y in 1:n) {
-    real expected = now + log(above_floor(biomass_ratio(now, rate[y], power, catch_share[y]), 0.02)) - variance / 2;
-    if (centred) {
-      now = coordinates[y];
-    } else {
-      now = (expected / variance + information[y] - coupling[y] * now) / precision[y] + jump[y];
-    }
+    real usual = now + log(above_floor(biomass_ratio(now, rate[y], power, catch_share[y]), 0.02)) - half_variance;
+    now = pull[y] * usual - lean[y] * now + push[y];
+    expected[y] = usual;
     end_state[y] = now;
-    deviation[y] = now - expected;
   }
-  return {end_state, deviation};
+  return {end_state, end_state - expected};
 }
 
 // deviation ~ Normal(0, sqrt(variance)), as a negative log without constants.

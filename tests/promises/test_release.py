@@ -24,7 +24,15 @@ CORRECTED = {
     )
 }
 # Defaults that set how long a result takes, and not what it estimates.
-RETUNED = {"3b7ad54": ["LengthSettings.sampler.first_draws", "LengthSettings.sampler.warmup"]}
+RETUNED = {
+    "3b7ad54": [
+        "BiomassSettings.sampler.warmup",
+        "LengthSettings.sampler.first_draws",
+        "LengthSettings.sampler.warmup",
+    ]
+}
+# Defaults that gave a wrong result, and now have the other value. docs/upgrading.md says so.
+REVERSED = {"3b7ad54": {"sample_peels", "--sample-peels", "--no-sample-peels"}}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -48,6 +56,7 @@ def recorded(release, part):
 def test_functions_take_the_same_arguments(release):
     now = offered.functions()
     for name, then in recorded(release, "functions").items():
+        then = [[*own[:2], "True"] if own[0] in REVERSED[release.name] else own for own in then]
         by_position = [own for own in then if own[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[name][: len(by_position)] == by_position, name
         assert [own for own in then if own not in now[name]] == [], name
@@ -66,6 +75,7 @@ def test_results_keep_their_attributes(release):
 def test_commands_keep_their_flags(release):
     now, then = offered.flags(), recorded(release, "flags")
     for name, (required, takes_value, repeats, default) in then.items():
+        default = "True" if name.split()[-1] in REVERSED[release.name] else default
         assert now[name][0] <= required and now[name][2] >= repeats, name
         assert (now[name][1], now[name][3]) == (takes_value, default), name
     commands = {name.rpartition(" ")[0] for name in then}
@@ -75,7 +85,7 @@ def test_commands_keep_their_flags(release):
 def test_settings_keep_their_names_choices_and_defaults(release):
     now, then = offered.settings(), recorded(release, "settings")
     changed = [name for name, default in then.items() if now.get(name, "gone") != default]
-    assert changed == RETUNED[release.name]
+    assert sorted(changed) == RETUNED[release.name]
 
 
 def test_output_files_keep_their_columns(release, written):

@@ -14,7 +14,7 @@ from lsdcore.fitting.result import model_of, theta_of
 from lsdcore.models.registry import load_model
 from lsdcore.storage.provenance import recorded
 from lsdcore.storage.trees import load_tree
-from prodtrend.jobs.dynamics.inputs import load_models
+from prodtrend.jobs.dynamics.inputs.models import load_models
 
 V1 = Path(__file__).parent / "v1"
 

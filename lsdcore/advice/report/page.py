@@ -42,6 +42,7 @@ def _labels(analysis: Analysis) -> dict[str, str]:
     biomass = analysis.attrs["biomass"]
     rate = RATES[_rate_ending(analysis)][0]
     names = [name for name in ("spawning_biomass_t", "catch_t", rate) if name != biomass]
+    names = [name for name in names if name in set(analysis["history"]["quantity"])]
     return {
         "biomass_t": LABELS[biomass],
         **{name: LABELS[name] for name in names},

@@ -18,9 +18,8 @@ def of_projection(tables: Tables, years: range) -> list[str]:
     """The stock's status now, and the options under which it will probably rise or be at risk."""
     decision, rows = whole_stock(tables["decision"]), whole_stock(tables["indicators"])
     now = rows.drop_duplicates("quantity").set_index("quantity")[["median", "q05", "q95"]]
-    lines = [
-        f"Spawning biomass is now {interval(*100 * now.loc['SSBcurr_over_SSB0'])} percent of its unfished level."
-    ]
+    kind = "Spawning biomass" if (tables["history"]["quantity"] == "spawning_biomass_t").any() else "Biomass"
+    lines = [f"{kind} is now {interval(*100 * now.loc['SSBcurr_over_SSB0'])} percent of its unfished level."]
     if "B_R" in now.index:
         chances = (
             whole_stock(tables["probabilities"])
@@ -68,7 +67,7 @@ def of_rules(tables: Tables, risk: float) -> list[str]:
     safe = fitted[fitted["safe"]]
     lines = [
         f"A rule is safe if in no year and region does the chance of being below 20% of SSB0 reach {risk:.0%}.",
-        f"Safe with recruitment as fitted: {and_list(safe.index) or 'no rule'}.",
+        f"Safe with productivity as fitted: {and_list(safe.index) or 'no rule'}.",
     ]
     if len(safe) > 1:
         lines[-1] += f" Of those, {safe['mean_catch_t'].idxmax()} gives the most catch."

@@ -17,7 +17,7 @@ def productivity(page: Page, analysis: Analysis) -> None:
         page.table(
             tables.causes(own["attribution"]),
             "The part of the trend that goes when each cause is held at its average, with 90% ranges. A cause "
-            f"lowered or raised production if its range leaves out zero and it comes to {LEAST_CHANGE:.0%} of mean "
+            f"lowered or raised production if even its 98% range leaves out zero and it comes to {LEAST_CHANGE:.0%} of mean "
             "production (or catch, if more) over these years. Recruitment must also do more than spells with no trend do.",
         )
         caption = "Left: that table, with any cause of falling productivity in red. Right: the replays."

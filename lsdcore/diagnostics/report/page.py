@@ -16,11 +16,11 @@ from lsdcore.pages.page import Page
 from lsdcore.storage.provenance import recorded
 
 
-def add_runs_tests(page: Page, tests: pd.DataFrame) -> None:
+def add_runs_tests(page: Page, tests: pd.DataFrame, basis: str = "at the mode") -> None:
     """Add the table of runs tests."""
     page.table(
         tables.readable(tests),
-        f"Runs tests of the residuals at the mode. A series fails when they stay on one side too long (p < {LEVEL}).",
+        f"Runs tests of the residuals {basis}. A series fails when they stay on one side too long (p < {LEVEL}).",
     )
 
 

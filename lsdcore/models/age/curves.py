@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lsdcore.interface.model import Curve
+from lsdcore.interface.curve import Curve
 from lsdcore.models.age.dynamics import Dynamics
 
 AGE = "Age (years)"

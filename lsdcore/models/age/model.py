@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from lsdcore.common.arrays import Floats
-from lsdcore.interface.model import Curve, Evaluation, Model
+from lsdcore.interface.curve import Curve
+from lsdcore.interface.model import Evaluation, Model
 from lsdcore.interface.observations import Predicted, stack
 from lsdcore.interface.parameters import Parameters
 from lsdcore.interface.specification import lognormal_from_cv

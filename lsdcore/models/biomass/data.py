@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lsdcore.common.arrays import Floats, Ints
+from lsdcore.common.arrays import Bools, Floats, Ints
 from lsdcore.common.errors import InputError, raise_faults, suggestion, year_ranges
+from lsdcore.common.formatting import and_list
 from lsdcore.common.names import name_key
 from lsdcore.common.years import MID_YEAR
+from lsdcore.models.biomass.catches import yearly_catches
 from lsdcore.models.biomass.schemas import CATCH, INDICES, SST
 from lsdcore.models.biomass.settings import BiomassSettings
 from lsdcore.models.shared.reading import Checker, Wanted
@@ -24,9 +26,11 @@ class Data:
     """The checked tables, over the model's years, with notes on what was left out or assumed."""
 
     years: Ints
-    catch: Floats  # (year,) in tonnes
+    catch: Floats  # (year,) in tonnes, as stated or interpolated
+    catch_sd: Floats  # of its log
+    catch_missing: Bools
     sst: Floats  # lagged; zeros if it is not used
-    names: list[str]  # of every index in the table, even one that the years leave out
+    names: list[str]  # of every index that is used, even one that the years leave out
     rows: pd.DataFrame  # index, year, value, se, timing
     notes: list[str]
 
@@ -39,43 +43,34 @@ def wanted_tables(settings: BiomassSettings) -> dict[str, Wanted]:
 
 def check_data(settings: BiomassSettings, tables: Mapping[str, Table], source: str) -> Data:
     """Hold the tables against the settings, and raise one InputError with every fault."""
-    catch_table = tables["catch"]
-    index_table = tables["indices"]
-    catches = catch_table.frame.dropna(subset="catch_t")
-    if catches.empty:
+    catch_table, index_table = tables["catch"], tables["indices"]
+    caught = catch_table.frame.dropna(subset="catch_t")["year"]
+    if caught.empty:
         raise InputError(f"{catch_table.name}: {settings.name} has no catches. Enter them.")
-    first = settings.first_year or catches["year"].min()
-    last = settings.last_year or catches["year"].max()
+    notes: list[str] = []
+    given = _given_indices(index_table, settings, source, notes)
+    names = sorted(given["index"].unique())
+    # An index at the very start of a year is also at the end of the one before, and needs none of its catch.
+    ends = given["year"] - (given["timing"] == 0)
+    reach = [] if settings.trim_data or given.empty else [given["year"].min(), ends.max()]
+    first, last = (
+        settings.first_year or min([*caught, *reach[:1]]),
+        settings.last_year or max([*caught, *reach[1:]]),
+    )
     span = range(int(first), int(last) + 1)
     if len(span) < FEWEST_YEARS:
         raise InputError(
             f"{source}: {first}-{last} is too short. Give at least {FEWEST_YEARS} years of catch."
         )
+
     check = Checker(span, settings.trim_data, source)
+    check.notes += notes
     years = np.array(span)
-    catch = check.in_years(catch_table, catches).set_index("year")["catch_t"].reindex(years).to_numpy(float)
-    if np.isnan(catch).any():
-        check.faults.append(
-            f"{catch_table.name}: {settings.name} has no catch for {year_ranges(years[np.isnan(catch)])}. The "
-            "model needs every year's catch: enter an estimate, or 0 if there was none."
-        )
-    elif not catch.any():
-        check.faults.append(
-            f"{catch_table.name}: every catch is 0, so nothing sets the stock's size. Check them."
-        )
-    given = index_table.frame.dropna(subset="value")
-    names = sorted(given["index"].unique())
-    check.faults += _respelt(index_table, given)
-    for name, blank in index_table.frame[index_table.frame["value"].isna()].groupby("index"):
-        check.notes.append(f"{name} has no value for {year_ranges(blank['year'])}.")
-    if blank_ends := sorted(set(catch_table.frame["year"]) - set(catches["year"]) - set(span)):
+    catches = yearly_catches(catch_table, years, settings, check)
+    if blank_ends := sorted(set(catch_table.frame["year"]) - set(caught) - set(span)):
         check.notes.append(f"There is no catch for {year_ranges(blank_ends)}, so the model leaves that out.")
-    check.faults += [
-        f"{source}, [indices]: there is no index '{name}'. {suggestion(name, names)}"
-        for name in settings.indices
-        if name not in names
-    ]
-    rows = check.in_years(index_table, given).reindex(columns=["index", "year", "value", "se", "timing"])
+    closing = (ends == last) & (given["year"] > last) & (not settings.trim_data)
+    rows = pd.concat([check.in_years(index_table, given[~closing]), given[closing]])
     if len(rows) < FEWEST_OBSERVATIONS:
         check.faults.append(
             f"{index_table.name}: {settings.name} has {len(rows)} index values in {first}-{last}, and "
@@ -83,7 +78,50 @@ def check_data(settings: BiomassSettings, tables: Mapping[str, Table], source: s
         )
     sst = _lagged_sst(tables["sst"], years, settings.sst_lag, check) if settings.sst else np.zeros(len(years))
     raise_faults(check.faults)
-    return Data(years, catch, sst, names, _completed(rows, settings, check.notes), check.notes)
+    return Data(years, *catches, sst, names, _completed(rows, check.notes), check.notes)
+
+
+def _given_indices(table: Table, settings: BiomassSettings, source: str, notes: list[str]) -> pd.DataFrame:
+    """The rows of the indices that are used, each with a timing."""
+    rows = table.frame.reindex(columns=["index", "year", "value", "se", "timing"])
+    rows = rows.astype({"year": int, "value": float, "se": float, "timing": float})
+    known = list(rows.dropna(subset="value")["index"].unique())
+    named = {"indices": settings.indices, "use_indices": settings.use_indices or ()}
+    named |= {
+        kind: [n for group in getattr(settings, kind) for n in group] for kind in ("shared_q", "shared_sd")
+    }
+    faults = _respelt(table, rows.dropna(subset="value")) + [
+        f"{source}, setting '{kind}': there is no index '{name}'. {suggestion(name, known)}"
+        for kind, names in named.items()
+        for name in names
+        if name not in known
+    ]
+    if left_out := [name for name in known if name not in (settings.use_indices or known)]:
+        notes.append(f"{and_list(left_out)} is left out, as use_indices asks.")
+        rows = rows[~rows["index"].isin(left_out)]
+    for name, blank in rows[rows["value"].isna()].groupby("index"):
+        notes.append(f"{name} has no value for {year_ranges(blank['year'])}.")
+    rows = rows.dropna(subset="value")
+
+    own = rows["index"].map({name: index.timing for name, index in settings.indices.items()}).astype(float)
+    timing = own.fillna(rows["timing"])
+    if settings.timing is None:
+        notes += [
+            f"{name} is taken at mid-year where it has no timing."
+            for name in rows["index"][timing.isna()].unique()
+        ]
+    elif timing.notna().all():
+        faults.append(
+            f"{source}: timing has no effect, since every index has its own. To replace one's, give it by name, "
+            f"as --timing {known[0]}={settings.timing:g}."
+        )
+    rows = rows.assign(timing=timing.fillna(MID_YEAR if settings.timing is None else settings.timing))
+    faults += [
+        f"{table.place(row, 'year')}: repeats an earlier row of its index. Keep one of them, or give each a timing."
+        for row in rows.index[rows.duplicated(["index", "year", "timing"])]
+    ]
+    raise_faults(faults)
+    return rows
 
 
 def _respelt(table: Table, rows: pd.DataFrame) -> list[str]:
@@ -97,23 +135,16 @@ def _respelt(table: Table, rows: pd.DataFrame) -> list[str]:
     ]
 
 
-def _completed(rows: pd.DataFrame, settings: BiomassSettings, notes: list[str]) -> pd.DataFrame:
-    rows = rows.astype({"year": int, "value": float, "se": float, "timing": float}).sort_values(
-        ["index", "year"]
-    )
-    for name, index in settings.indices.items():
-        if index.timing is not None:
-            rows.loc[rows["index"] == name, "timing"] = index.timing
+def _completed(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    rows = rows.sort_values(["index", "year", "timing"])
     for name, own in rows.groupby("index"):
-        if own["timing"].isna().any():
-            notes.append(f"{name} is taken at mid-year where it has no timing.")
         if own["se"].isna().any() and own["se"].notna().any():
             gaps = year_ranges(own.loc[own["se"].isna(), "year"])
             notes.append(f"{name} has no standard error for {gaps}, so its largest one stands in.")
         if len(own) == 1:
             notes.append(f"{name} has one value, which sets its catchability and says nothing of the stock.")
     se = rows["se"].fillna(rows.groupby("index")["se"].transform("max")).fillna(0.0)
-    return rows.assign(se=se, timing=rows["timing"].fillna(MID_YEAR)).reset_index(drop=True)
+    return rows.assign(se=se).reset_index(drop=True)
 
 
 def _lagged_sst(table: Table, years: Ints, lag: int, check: Checker) -> Floats:

@@ -1,7 +1,8 @@
 """The biomass model's parameters, with priors that are stated as 90% ranges and scale with the data."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,13 +14,14 @@ from lsdcore.interface.parameters import POSITIVE, Family, Parameters
 from lsdcore.models.biomass.data import Data
 from lsdcore.models.biomass.settings import BiomassSettings
 
-YEARLY = ("state", "productivity_wave")
+YEARLY = ("state", "productivity_wave", "catch_dev")
 _SHAPES = {"schaefer": 2.0, "fox": 1.0, "pella-tomlinson": 1.5}
 _SDS_IN_RANGE = 2 * float(ndtri(0.95))
 _SDS_TO_BOUND = 6
-# Yearly steps overshoot K when r is above 1, and oscillate for ever above 2. A stated range can lift a ceiling.
-_CEILINGS = {"r": 1.5, "initial_depletion": 1.5}
+# Yearly steps overshoot K when r is above 1, and oscillate for ever above 2. A stated range can lift the ceiling.
+_CEILINGS = {"r": 1.5}
 _HEADROOM = 1.5
+_DEPLETION = re.compile(r"depletion_(\d{4})")
 _SIGNED = ("ln_q", "q_drift", "sst_effect")
 
 
@@ -59,6 +61,11 @@ def families(settings: BiomassSettings, data: Data, source: str) -> list[Family]
         Family("q_drift", 0, (-0.1, 0.1), fixed=True, support=(-0.99, math.inf), units="1/year", **by_index),
         Family("state", 0, (-10, 10), dims={"year": list(data.years + 1)}, by=("year",)),
     ]
+    if data.catch_sd.any():
+        doubted = {"year": list(data.years[data.catch_sd > 0])}
+        found.append(
+            Family("catch_dev", 0, (-8, 8), ("normal", 0, 1), doubted, ("year",), always_named=("year",))
+        )
     if settings.sst:
         found.append(Family("sst_effect", **_ranged("sst_effect", -1, 1), units="1/°C"))
     if settings.productivity == "random-walk":
@@ -79,7 +86,35 @@ def families(settings: BiomassSettings, data: Data, source: str) -> list[Family]
     for name, index, changes in stated:
         if index is not None:
             special[name].append(({"index": index}, changes))
+    for name, groups in (("ln_q", settings.shared_q), ("index_sd", settings.shared_sd)):
+        special[name] += _sharing(name, groups, data.names, source)
     return [replace(family, special=special[name]) for name, family in named.items()]
+
+
+def _sharing(family: str, groups: Sequence[Sequence[str]], used: list[str], source: str) -> list[Any]:
+    """Each later index of a group takes the first one's parameter."""
+    every = [name for group in groups for name in group]
+    if len(set(every)) < len(every) or any(len(group) < 2 for group in groups):
+        raise InputError(
+            f"{source}: each group that shares {family} needs two or more indices, each named once."
+        )
+    present = [[name for name in group if name in used] for group in groups]
+    return [({"index": name}, {"same_as": f"{family}_{group[0]}"}) for group in present for name in group[1:]]
+
+
+def depletion_priors(settings: BiomassSettings, years: range, source: str) -> list[tuple[int, float, float]]:
+    """For each range stated as depletion_YEAR: that year, and the mean and sd of log(B / K) at its start."""
+    found = []
+    for key, (low, high) in settings.priors.items():
+        if not (match := _DEPLETION.fullmatch(key)) or (settings.trim_data and int(match[1]) > years.stop):
+            continue
+        if not years.start < int(match[1]) <= years.stop or low <= 0:
+            raise InputError(
+                f"{source}, priors: {key} needs a range above zero, and a year from {years.start + 1} to "
+                f"{years.stop}. The first year's is initial_depletion."
+            )
+        found.append((int(match[1]), math.log(low * high) / 2, math.log(high / low) / _SDS_IN_RANGE))
+    return found
 
 
 def _stated(
@@ -98,6 +133,8 @@ def _stated(
     known |= {f"{n}_{i}": (n, i) for n, family in named.items() if "index" in family.dims for i in data.names}
     stated = []
     for key, (low, high) in settings.priors.items():
+        if _DEPLETION.fullmatch(key):
+            continue
         if key not in known:
             raise InputError(f"{source}, priors: there is no parameter '{key}'. {suggestion(key, known)}")
         name, index = known[key]
@@ -113,7 +150,9 @@ def idle_ranges(settings: BiomassSettings, parameters: Parameters) -> Iterator[s
     """A fault for each stated range that is the prior of no estimated parameter."""
     for key, (low, high) in settings.priors.items():
         reached = [p for p in parameters.free if key in (p.family, p.full_name)]
-        if not any(p.prior == _ranged(p.family, low, high)["prior"] for p in reached):
+        if not _DEPLETION.fullmatch(key) and not any(
+            p.prior == _ranged(p.family, low, high)["prior"] for p in reached
+        ):
             yield (
                 f"priors.{key} has no effect, since all that it reaches is fixed, shared or has another prior. "
                 "Remove the range, or the entry that replaces it."

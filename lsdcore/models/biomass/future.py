@@ -1,42 +1,82 @@
-"""A fitted biomass model, fished on at the productivity of its last year."""
+"""A fitted biomass model, fished a year at a time. After its last year, that year's productivity stays."""
+
+from typing import Self
 
 import numpy as np
 
 from lsdcore.common.arrays import Floats
+from lsdcore.interface.effects import Effects
 from lsdcore.interface.future import Future
-from lsdcore.models.biomass.production import share_taken
+from lsdcore.models.biomass.production import FLOOR, share_taken
 from lsdcore.models.biomass.states import Stock
 
 _EXTINCT = -200.0  # a state below which exp(-state) could overflow
 
 
 class BiomassFuture(Future):
-    """One region, sector and season. A deviation is a process error in log biomass."""
+    """One region, sector and season. A deviation is a process error in log biomass, and productivity is r."""
 
     sectors = ("all",)
     seasons = ("YR",)
+    has_recruits = False
+    most_rate = 1 - FLOOR
 
     def __init__(self, stock: Stock) -> None:
         data = stock.layout.data
-        states, deviations = stock.states()
         self._stock = stock
-        self._state = states[-1:]  # (region, draw) log(B / K)
-        self.year = int(data.years[-1]) + 1
+        self._fitted_states, deviations = stock.states()
+        self._state = self._fitted_states[:1]  # (region, draw) log(B / K)
+        self._is_as_fitted = True
+        self._shift: Floats | float = 0.0
+        self._index: tuple[Floats, float] | None = None  # the followed index's (draw,) q K, and its timing
+        self.year, self.last_year = int(data.years[0]), int(data.years[-1])
         self.last_catch = data.catch[-1].reshape(1, 1, 1)
+        self.managed = self.ever_fished = np.ones(1, dtype=bool)
+        self.linked = np.ones((1, 1), dtype=bool)
+        self.effects = Effects((), {}, 1)
         self.sigma = stock.sigma
         self.deviations = deviations.T[None]
         self.deviation_years = data.years
 
+    def fitted(self) -> tuple[Floats, Floats]:
+        at = self.year - self.deviation_years[0]
+        return self._stock.catch[at].reshape(1, 1, 1, -1), self.deviations[..., at]
+
+    def replayed(self, until: int, fished: bool = True) -> Self:
+        if not (fished and self._is_as_fitted):
+            return super().replayed(until, fished)
+        self.year, self._state = until, self._fitted_states[None, until - self.deviation_years[0]]
+        return self
+
+    def unfished(self) -> Self:
+        twin = self.copy()
+        twin._state, twin._is_as_fitted = np.zeros_like(self._state), False
+        return twin
+
+    def follow(self, index: str) -> None:
+        layout = self._stock.layout
+        row = np.flatnonzero(layout.data.rows["index"] == index)[-1]
+        self._index = np.exp(self._stock.log_scale[row]), layout.data.rows["timing"].iloc[row]
+
+    def more_productive(self, deviation: Floats, shift: Floats) -> Floats:
+        self._shift = shift
+        return deviation
+
     def stock(self) -> dict[str, Floats]:
         biomass = self._stock.capacity * np.exp(self._state)
-        return dict.fromkeys(("biomass_t", "spawning_biomass_t", "total_biomass_t"), biomass)
+        names = ("biomass_t", "spawning_biomass_t", "total_biomass_t")
+        return dict.fromkeys(names, biomass) | self._cpue(self._state, self._state)
 
-    def advance(self, catch: Floats, deviation: Floats) -> dict[str, Floats]:
-        stock = self._stock
-        before = self._state
-        asked = np.broadcast_to(catch, (1, 1, 1, before.shape[1]))[0, 0] / stock.capacity
-        share = share_taken(before, stock.rate[-1], stock.power, asked)
-        self._state = np.maximum(stock.expected(before, stock.rate[-1], asked) + deviation, _EXTINCT)
+    def advance(self, catch: Floats, deviation: Floats, rate: Floats | None = None) -> dict[str, Floats]:
+        stock, before = self._stock, self._state
+        growth = stock.rate[min(self.year, self.last_year) - self.deviation_years[0]] * np.exp(self._shift)
+        if rate is None:
+            asked = np.broadcast_to(catch, (1, 1, 1, before.shape[1]))[0, 0] / stock.capacity
+        else:
+            asked = rate * np.exp(before)
+        share = share_taken(before, growth, stock.power, asked)
+        self._state = np.maximum(stock.expected(before, growth, asked) + deviation, _EXTINCT)
+        self._is_as_fitted = False
         self.year += 1
         start = stock.capacity * np.exp(before)
         end = stock.capacity * np.exp(self._state)
@@ -45,7 +85,15 @@ class BiomassFuture(Future):
             "catch_t": taken,
             "managed_catch_t": taken,
             "catch_not_taken_t": stock.capacity * (asked - share),
+            "exploitable_biomass_t": start,
             "exploitation_rate": taken / start,
             "production_t": end - start + taken,
             "index_biomass_t": np.sqrt(start * end),
+            **self._cpue(before, self._state),
         }
+
+    def _cpue(self, start: Floats, end: Floats) -> dict[str, Floats]:
+        if self._index is None:
+            return {}
+        scale, timing = self._index
+        return {"cpue": scale * np.exp((1 - timing) * start + timing * end)}

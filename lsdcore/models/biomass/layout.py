@@ -4,14 +4,19 @@ import numpy as np
 
 from lsdcore.interface.parameters import Parameters
 from lsdcore.models.biomass.data import Data
+from lsdcore.models.biomass.families import depletion_priors
+from lsdcore.models.biomass.settings import BiomassSettings
 
 SCALARS = ("K", "r", "shape", "initial_depletion", "process_sd", "sst_effect", "productivity_sd")
+STUDENT_DF = 4.0
 
 
 class Layout:
     """What is the same for every draw. `states` names the coordinates in which biomass is sampled."""
 
-    def __init__(self, data: Data, parameters: Parameters, states: str) -> None:
+    def __init__(
+        self, settings: BiomassSettings, data: Data, parameters: Parameters, states: str, source: str
+    ) -> None:
         self.data = data
         self.guided = states == "guided"
         self.centred = states == "centred"
@@ -26,6 +31,17 @@ class Layout:
         }
         self.state_at = np.array([parameters.at("state", year=year + 1) for year in years])
         self.step_at = np.array([parameters.at("productivity_wave", wave=wave) for wave in waves], dtype=int)
+        self.doubted = np.flatnonzero(data.catch_sd)  # the years whose catch is estimated
+        self.catch_at = np.array(
+            [parameters.at("catch_dev", year=year) for year in years[self.doubted]], dtype=int
+        )
+        flat_q = [at for at, p in enumerate(parameters.free) if (p.family, p.prior[0]) == ("ln_q", "uniform")]
+        self.uniform_q_at = np.array(flat_q if settings.q_prior == "uniform" else [], dtype=int)
+
+        self.index_df = STUDENT_DF if settings.errors == "student-t" else 0.0
+        stated = depletion_priors(settings, range(years[0], years[-1] + 1), source)
+        at, self.depletion_mean, self.depletion_sd = np.reshape(stated, (-1, 3)).T
+        self.depletion_year = at.astype(int) - years[0]
 
         # A random walk less its mean is a sum of independent cosine waves, so r is its geometric mean.
         angle = np.pi * waves / len(years)
@@ -35,9 +51,12 @@ class Layout:
         self.sst_anomaly = data.sst - data.sst.mean()  # (year,) in °C
 
         # By row. Years are counted from the model's first.
-        self.year = rows["year"].to_numpy() - years[0]
-        self.observed, self.se, self.timing = rows[["value", "se", "timing"]].to_numpy().T
-        self.drift_years = (rows["year"] - rows.groupby("index")["year"].transform("min")).to_numpy(float)
+        closing = (rows["year"] > years[-1]).to_numpy()  # at the start of the year after the last
+        self.year = rows["year"].to_numpy() - years[0] - closing
+        self.timing = rows["timing"].to_numpy() + closing
+        self.observed, self.se = rows[["value", "se"]].to_numpy().T
+        began = rows["year"].groupby(self.index_at["ln_q"]).transform("min")
+        self.drift_years = (rows["year"] - began).to_numpy(float)
 
         # (year, row): which values fall in each year, and the weights of a smooth of them at its start.
         years_apart = np.arange(len(years))[:, None] - self.year

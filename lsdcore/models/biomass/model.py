@@ -8,9 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from lsdcore.common.arrays import Floats
-from lsdcore.common.errors import InputError
-from lsdcore.interface.model import Curve, Evaluation, Model
-from lsdcore.interface.observations import lognormal, stack
+from lsdcore.common.errors import InputError, year_ranges
+from lsdcore.interface.curve import Curve
+from lsdcore.interface.model import Evaluation, Model
+from lsdcore.interface.observations import log_student, lognormal, stack
 from lsdcore.interface.parameters import Parameters
 from lsdcore.models.biomass.data import check_data
 from lsdcore.models.biomass.families import YEARLY, families, idle_ranges
@@ -27,6 +28,7 @@ class BiomassModel(Model):
 
     program = "biomass.stan"
     headline = ("MSY", "Bmsy", "Fmsy", "Bcurr", "Bcurr_over_Bmsy", "Fcurr_over_Fmsy", "process_sd")
+    biomass = "total_biomass_t"
     quiet_if_fixed = YEARLY
     coordinates = "guided"  # the benchmark also tries "innovations" and "centred"
     settings: BiomassSettings
@@ -43,21 +45,50 @@ class BiomassModel(Model):
                     f"{source}, parameter '{name}': it cannot be set. Set process_sd or productivity_sd instead."
                 )
         self.parameters = Parameters(families(settings, data, source), settings.parameters, source)
-        self.layout = Layout(data, self.parameters, self.coordinates)
+        self.layout = Layout(settings, data, self.parameters, self.coordinates, source)
         rows = data.rows.rename(columns={"index": "data_set", "value": "observed"})
         self.observations = stack([rows.assign(kind="index", region=settings.name)])
 
     def idle_settings(self) -> list[str]:
-        return list(idle_ranges(self.settings, self.parameters))
+        settings, idle = self.settings, list(idle_ranges(self.settings, self.parameters))
+        if settings.q_prior == "uniform" and not self.layout.uniform_q_at.size:
+            idle.append("q_prior has no effect, since every ln_q is fixed or has a range. Remove it.")
+        if (
+            settings.missing_catch_cv != BiomassSettings().missing_catch_cv
+            and not self.data.catch_missing.any()
+        ):
+            idle.append("missing_catch_cv has no effect, since no catch is missing. Remove it.")
+        return idle
+
+    def cautions(self, theta: Floats) -> list[str]:
+        if not self.data.catch_missing.any():
+            return []
+        return [
+            f"There is no catch for {year_ranges(self.data.years[self.data.catch_missing])}, so it is estimated, about "
+            f"the nearest known catches with a CV of {self.settings.missing_catch_cv:g}. Enter it if you can."
+        ]
+
+    def peeled(self, years: int) -> dict[str, Any]:
+        return {"first_year": int(self.data.years[0])}
 
     def stan_data(self) -> dict[str, Any]:
         """The data of stan/data/biomass.stan, which counts from 1."""
         layout = self.layout
         positions = {**layout.at, **layout.index_at, "state": layout.state_at, "step": layout.step_at}
+        positions |= {"catch_dev": layout.catch_at, "uniform_q": layout.uniform_q_at}
         return {
             **{f"{name}_at": np.add(at, 1) for name, at in positions.items()},
             "n_years": len(self.data.years),
             "catch_t": self.data.catch,
+            "n_doubted": len(layout.doubted),
+            "doubted_year": layout.doubted + 1,
+            "catch_sd": self.data.catch_sd[layout.doubted],
+            "n_uniform_q": len(layout.uniform_q_at),
+            "n_depletions": len(layout.depletion_year),
+            "depletion_year": layout.depletion_year + 1,
+            "depletion_mean": layout.depletion_mean,
+            "depletion_sd": layout.depletion_sd,
+            "index_df": layout.index_df,
             "sst_anomaly": layout.sst_anomaly,
             "guided": int(layout.guided),
             "centred": int(layout.centred),
@@ -79,11 +110,15 @@ class BiomassModel(Model):
         stock = Stock(self.layout, theta)
         states, deviations = stock.states()
         predicted = np.exp(stock.log_scale + at_index_times(self.layout, states))
-        return Evaluation(
-            quantities(stock, states, deviations, self.regions[0]),
-            lognormal(self.layout.observed, predicted.T, stock.spread.T, bias=0.0),
-            {"process": stock.process_penalty(deviations) + stock.walk_penalty()},
-        )
+        layout = self.layout
+        if layout.index_df:
+            fitted = log_student(layout.observed, predicted.T, stock.spread.T, layout.index_df)
+        else:
+            fitted = lognormal(layout.observed, predicted.T, stock.spread.T, bias=0.0)
+        penalties: dict[str, Floats] = {"process": stock.process_penalty(deviations) + stock.walk_penalty()}
+        if layout.depletion_year.size or layout.uniform_q_at.size:
+            penalties["priors on depletion and q"] = stock.stated_penalty(states)
+        return Evaluation(quantities(stock, states, deviations, self.regions[0]), fitted, penalties)
 
     def curves(self, theta: Floats) -> Iterable[Curve]:
         stock, share = Stock(self.layout, theta), np.linspace(0.001, 1, 60)[:, None]
@@ -101,10 +136,11 @@ class BiomassModel(Model):
 
     def data_files(self, observed: Floats) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
         files = {
-            "catch.csv": pd.DataFrame({"year": self.data.years, "catch_t": self.data.catch}),
+            "catch.csv": self.tables["catch"].frame,
             "indices.csv": self.data.rows.assign(value=observed),
         }
-        changes = {"catch": "catch.csv", "index_data": "indices.csv"}
+        changes: dict[str, Any] = {"catch": "catch.csv", "index_data": "indices.csv"}
+        changes |= dict.fromkeys(("timing", "use_indices"))  # the new table has both settled
         if self.settings.sst:
             files["sst.csv"], changes["sst"] = self.tables["sst"].frame[["year", "sst_c"]], "sst.csv"
         return files, changes
@@ -115,7 +151,7 @@ class BiomassModel(Model):
     def index_timing(self, index: str) -> float:
         return float(self.data.rows.loc[self.data.rows["index"] == index, "timing"].mean())
 
-    def future(self, theta: Floats) -> BiomassFuture:
+    def first_future(self, theta: Floats) -> BiomassFuture:
         return BiomassFuture(Stock(self.layout, theta))
 
     def index_biomass(self, theta: Floats) -> xr.DataArray:

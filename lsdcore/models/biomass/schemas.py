@@ -12,6 +12,17 @@ _CATCH = Column(
     quantity="mass",
     is_catch=True,
 )
+CATCH_CV = Column(
+    "catch_cv",
+    "the CV of the catch",
+    required=False,
+    blanks=True,
+    at_least=0,
+    at_most=2,
+    quantity="fraction",
+    synonyms=("cv catch", "cv of catch", "landings cv"),
+    advice="Give a CV as a fraction, such as 0.1.",
+)
 _NAME = Column("index", "the index's name", "text", synonyms=("series", "index name"))
 _VALUE = Column(
     "value",
@@ -44,6 +55,6 @@ _TIMING = Column(
 )
 _SST = Column("sst_c", "the year's mean SST in °C", blanks=True, synonyms=("sst",), quantity="temperature")
 
-CATCH = Schema("catch", (YEAR, _CATCH), key=("year",))
-INDICES = Schema("indices", (_NAME, YEAR, _VALUE, _SE, _TIMING), key=("index", "year"))
+CATCH = Schema("catch", (YEAR, _CATCH, CATCH_CV), key=("year",))
+INDICES = Schema("indices", (_NAME, YEAR, _VALUE, _SE, _TIMING), key=("index", "year", "timing"))
 SST = Schema("sst", (YEAR, _SST), key=("year",))

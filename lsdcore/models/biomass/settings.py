@@ -11,6 +11,7 @@ from lsdcore.interface.model import TOTAL, ModelSettings, SamplerSettings
 class BiomassSampler(SamplerSettings):
     """Gradients are cheap here, so small steps and long chains cost little."""
 
+    warmup: int = Field(200, ge=20)
     first_draws: int = Field(500, ge=4)
     target_acceptance: float = Field(0.97, gt=0.5, lt=1)
 
@@ -34,6 +35,14 @@ class BiomassSettings(ModelSettings):
     productivity: Literal["constant", "sst", "random-walk"] = "constant"
     sst_lag: int = Field(0, ge=0, le=20)
     indices: dict[str, IndexSettings] = Field(default_factory=dict)
+    timing: float | None = Field(None, ge=0, le=1)  # of each index that has none of its own
+    use_indices: tuple[str, ...] | None = Field(None, min_length=1)  # by default, all
+    errors: Literal["lognormal", "student-t"] = "lognormal"
+    q_prior: Literal["log-uniform", "uniform"] = "log-uniform"
+    shared_q: tuple[tuple[str, ...], ...] = ()  # groups of indices
+    shared_sd: tuple[tuple[str, ...], ...] = ()
+    catch_cv: float | None = Field(None, ge=0, le=2)  # of each catch that has none of its own
+    missing_catch_cv: float = Field(0.5, gt=0, le=2)
     priors: dict[str, tuple[float, float]] = Field(default_factory=dict)  # 90% ranges
     sampler: BiomassSampler = BiomassSampler()
 

@@ -31,7 +31,11 @@ class Stock:
         self.sigma = own["process_sd"]
         self.variance = self.sigma**2
         self.first = np.log(own["initial_depletion"])  # the first state
-        self.catch_share = layout.data.catch[:, None] / self.capacity
+        self.catch = np.repeat(layout.data.catch[:, None], len(theta), axis=1)  # tonnes
+        self.catch[layout.doubted] *= np.exp(
+            layout.data.catch_sd[layout.doubted, None] * self.values[layout.catch_at]
+        )
+        self.catch_share = self.catch / self.capacity
 
         # log(index) = log_scale + state, with an error whose sd is `spread`.
         by_row = {name: self.values[at] for name, at in layout.index_at.items()}
@@ -82,6 +86,12 @@ class Stock:
         """The (draw,) negative log density of normal process errors, with the coordinates' Jacobian."""
         jacobian = 0 if self.layout.centred else np.log(self.precision)
         return 0.5 * (np.log(self.variance) + deviations**2 / self.variance + jacobian).sum(axis=0)
+
+    def stated_penalty(self, states: Floats) -> Floats:
+        """The (draw,) negative log of the priors on later depletion, and of one that is flat in q and not in ln q."""
+        layout = self.layout
+        misfit = (states[layout.depletion_year].T - layout.depletion_mean) / layout.depletion_sd
+        return (misfit**2).sum(axis=1) / 2 - self.values[layout.uniform_q_at].sum(axis=0)
 
     def walk_penalty(self) -> Floats:
         """The (draw,) negative log density of standard normal waves, with their scaling's Jacobian."""

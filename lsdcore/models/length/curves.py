@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lsdcore.common.arrays import Floats
-from lsdcore.interface.model import Curve
+from lsdcore.interface.curve import Curve
 from lsdcore.models.length import growth
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.schedule import Schedule

@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from lsdcore.common.arrays import Floats
-from lsdcore.interface.model import Curve, Evaluation, Model
+from lsdcore.interface.curve import Curve
+from lsdcore.interface.model import Evaluation, Model
 from lsdcore.interface.observations import Predicted, stack
 from lsdcore.interface.parameters import Parameters, penalty
 from lsdcore.interface.structured import StructuredModel, biomass_indices, region_labels, shortfall_penalty

@@ -42,6 +42,11 @@ class Covariates:
         self.anomalies: dict[str, pd.DataFrame] = {}  # filled, and up to the model's last year
         self.baseline_years: dict[str, tuple[int, int]] = {}
         self.baselines: dict[str, pd.Series] = {}  # by region
+        if sections:
+            self.notes.append(
+                "A covariate can seem to matter by chance. Where it and recruitment both drifted, and it had no effect, "
+                "its 90% range left out zero in 5 to 13% of simulated stocks, and in about 40% with rho_R and trend_R at 0."
+            )
         for name, own in sections.items():
             needed = {year - own.lag_of(process) for process in own.affects for year in years[process]}
             self._add(name, tables[role_of(name)], sorted(needed), years["mortality"], source)
@@ -123,8 +128,8 @@ class Covariates:
 
 
 def covariates_of(model: Any) -> Covariates:
-    """Those of a length or an age model."""
-    found: Covariates = model.data.covariates
+    """Those of a length or an age model. A biomass model has none of this kind."""
+    found: Covariates = getattr(model.data, "covariates", None) or Covariates({}, {}, model.regions, {}, "")
     return found
 
 

@@ -1,40 +1,19 @@
 """The public function for biomass dynamics."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Any
 
-import numpy as np
-from pydantic import Field
-
+from lsdcore.common.errors import InputError
 from lsdcore.common.progress import track
-from lsdcore.common.settings import Section, checked, merged, read_config
-from lsdcore.diagnostics.hindcast import hindcasts, skill
-from lsdcore.diagnostics.retrospective import mohns_rho, peeled_models, retrospective_series
-from lsdcore.diagnostics.runs_test import runs_tests, yearly_residuals
+from lsdcore.common.settings import checked, merged, read_config
 from lsdcore.engine import check_engine
-from lsdcore.fitting.result import model_of, pilot_of
-from lsdcore.fitting.run import fit_model
-from lsdcore.interface.model import Model
-from lsdcore.models.biomass.model import BiomassModel
 from lsdcore.models.registry import FilePath
 from lsdcore.tables import Source
-from prodtrend.jobs.dynamics.inputs import SOURCE, load_models
-from prodtrend.jobs.dynamics.priors import prior_influence
-from prodtrend.jobs.dynamics.projection import project
-from prodtrend.jobs.dynamics.report.words import cautions
-from prodtrend.jobs.dynamics.result import Dynamics, StockDynamics
-
-RETROSPECTIVE = ("total_biomass_t", "B_over_Bmsy", "F_over_Fmsy")
-_CATCH_MULTIPLES = np.array([0, 0.5, 0.75, 1, 1.25, 1.5])  # of the mean of the last three catches
-
-
-class _Work(Section):
-    peels: int = Field(ge=0, le=30)
-    sample_peels: bool
-    catches: list[Annotated[float, Field(ge=0)]]
-    years: int = Field(ge=1, le=100)
-    engine: str
-    seed: int
+from prodtrend.jobs.dynamics.advice import ENSEMBLE
+from prodtrend.jobs.dynamics.analysis import Work, analyse, interim_of
+from prodtrend.jobs.dynamics.inputs.models import SOURCE, load_scenarios
+from prodtrend.jobs.dynamics.inputs.tables import Sources
+from prodtrend.jobs.dynamics.result import Dynamics
 
 
 def dynamics(
@@ -42,75 +21,82 @@ def dynamics(
     stock: str | None = None,
     *,
     indices: Source | None = None,
+    index_se: Source | None = None,
+    pair_by_position: bool = False,
     sst: Source | None = None,
-    timing: Mapping[str, float] | None = None,
+    timing: Mapping[str, float] | float | None = None,
     peels: int = 5,
-    sample_peels: bool = False,
+    sample_peels: bool = True,
     catches: Sequence[float] = (),
     years: int = 10,
+    interim: bool = False,
+    interim_catch: float | None = None,
     engine: str = "stanli",
     seed: int = 1,
     config: FilePath | None = None,
     **settings: Any,
 ) -> Dynamics:
-    """Fit a state-space production model to each stock, with its diagnostics and projections.
+    """Fit a state-space production model to each stock, with its diagnostics and catch advice.
 
     Args:
-        data: A table of year, catch_t and an index, which is named CPUE. By default, the bundled stocks.
+        data: A table of year, catch_t and an index, which is named CPUE; or one in the layout of spict, or JABBA's
+            catches. By default, the bundled stocks.
         stock: The one stock to fit. By default, all.
-        indices: A table of more indices: index, year, value, and optionally stock, se and timing.
+        indices: More indices: a table of index, year, value, and optionally stock, se and timing; or one with a
+            column for each index.
+        index_se: The standard errors of their logs, with a column for each index.
+        pair_by_position: Match those columns by their order, where their names differ.
         sst: A table of year and sst_c, for productivity to follow.
-        timing: The share of the year gone when each index is taken. By default, a half.
-        peels: How many retrospective runs to make. They are fitted at the mode unless `sample_peels`.
+        timing: The share of the year gone when an index is taken: one number for all that have none of their
+            own, or by name, with "" for the rest. By default, a half.
+        peels: How many retrospective runs to make.
+        sample_peels: Fit them by MCMC, as the main fit is. At the mode they are quicker, and can mislead.
         catches: Yearly catches in tonnes to project for `years`. By default, multiples of recent catch.
-        sample_peels: Fit them by MCMC.
         years: How many years to project.
+        interim: Let a year pass at the last F before the advice and the projected catches begin.
+        interim_catch: Let that year pass with this catch, in tonnes.
         engine: "stanli", or "cmdstan" if CmdStan is installed.
         seed: For the sampler and the projections.
         config: A TOML file of the model's settings.
-        **settings: The model's settings, such as `shape="fox"` or `priors={"r": (0.1, 0.4)}`.
+        **settings: The model's settings, such as `shape="fox"` or `priors={"r": (0.1, 0.4)}`. `scenarios` has, by
+            name, changes to them that are each fitted, and then pooled as an ensemble.
 
     Returns:
-        Each stock's `fit`, `tables` and `cautions` by its name, and a `summary` of them all.
+        Each stock's `fit`, `tables` and `cautions` by its name, and the `summary` and `advice` of them all.
 
     Raises:
         InputError: Before Stan starts, with each fault's place and fix.
     """
     check_engine(engine)
     asked = {"peels": peels, "sample_peels": sample_peels, "catches": list(catches), "years": years}
-    work = checked(_Work, asked | {"engine": engine, "seed": seed}, SOURCE)
+    asked |= {"interim": interim, "interim_catch": interim_catch, "engine": engine, "seed": seed}
+    work = checked(Work, asked, SOURCE)
     values = read_config(config, settings)
-    values = merged(values, {"indices": {name: {"timing": share} for name, share in (timing or {}).items()}})
-    models = load_models(data, indices, sst, stock, values)
-    queue = track(models, "Stocks") if len(models) > 1 else models
-    return Dynamics({model.settings.name: _analyse(model, work) for model in queue})
-
-
-def _analyse(model: Model, work: _Work) -> StockDynamics:
-    assert isinstance(model, BiomassModel)
-    fit = fit_model(model, map_only=False, engine=work.engine, seed=work.seed)
-    shorter, notes = peeled_models(model_of(fit), int(model.data.years[-1]), work.peels)
-    pilot = pilot_of(fit)
-    peels = {
-        year: fit_model(
-            shorter[year],
-            map_only=not work.sample_peels,
-            engine=work.engine,
-            seed=work.seed,
-            pilot=pilot,
+    if isinstance(timing, Mapping):
+        values = merged(
+            values, {"indices": {name: {"timing": share} for name, share in timing.items() if name}}
         )
-        for year in track(list(shorter), "Retrospective runs")
-    }
-    series, predictions = retrospective_series(fit, peels, RETROSPECTIVE), hindcasts(model, peels)
-    catches = sorted(set(work.catches or model.data.catch[-3:].mean() * _CATCH_MULTIPLES))
-    basis = "median" if work.sample_peels else "mode"
-    tables = {
-        "priors": prior_influence(fit),
-        "projections": project(fit, catches, work.years, work.seed),
-        "runs_tests": runs_tests(yearly_residuals(fit)),
-        "retrospective": series.assign(basis=basis),
-        "mohns_rho": mohns_rho(series).assign(basis=basis),
-        "hindcast": predictions,
-        "hindcast_skill": skill(predictions),
-    }
-    return StockDynamics(fit, tables, cautions(fit.summary, tables) + notes)
+        timing = timing.get("")
+    values = merged(values, {} if timing is None else {"timing": timing})
+    scenarios = _checked_scenarios(values.pop("scenarios", {}))
+    sources = Sources(data, indices, sst, index_se, pair_by_position)
+    by_stock, records = load_scenarios(sources, stock, values, scenarios)
+    if len(by_stock) > 1 and interim_catch is not None:
+        raise InputError("--interim-catch is one stock's catch. Choose that stock with --stock.")
+    for models in by_stock.values():
+        interim_of(models, work)
+    queue = track(list(by_stock), "Stocks") if len(by_stock) > 1 else by_stock
+    return Dynamics({name: analyse(name, by_stock[name], work, records) for name in queue})
+
+
+def _checked_scenarios(scenarios: Any) -> dict[str, Mapping[str, Any]]:
+    if not isinstance(scenarios, Mapping) or not all(isinstance(own, Mapping) for own in scenarios.values()):
+        raise InputError(
+            f'{SOURCE}: write each scenario as a section of settings, as [scenarios.fox] with shape = "fox".'
+        )
+    for name, changes in scenarios.items():
+        if name in ("", ENSEMBLE) or "tables" in changes:
+            raise InputError(
+                f"{SOURCE}, scenario '{name}': give it another name, and leave [tables] outside it."
+            )
+    return dict(scenarios)

@@ -6,18 +6,25 @@ from lsdcore.fitting.files import write_fit
 from lsdcore.storage.output import write_csv
 from lsdcore.storage.saving import Writer
 from prodtrend.jobs.dynamics import exports
-from prodtrend.jobs.dynamics.result import FORMAT, Dynamics
+from prodtrend.jobs.dynamics.result import FORMAT, Dynamics, StockDynamics
 
 
 def write_files(result: Dynamics, folder: Path) -> None:
-    """Each stock's fit and tables, and the summary of all."""
-    for name, place in exports.folders(result).items():
-        own = folder / place
-        own.mkdir(exist_ok=True)
-        write_fit(result[name].fit, own)
-        for title, table in exports.tables(result[name]).items():
-            write_csv(table, own / f"{title}.csv")
+    """Each stock's fit and tables, and the summary and advice of all."""
+    for name, place in exports.stock_folders(result.stocks).items():
+        _write_stock(result[name], folder / place)
     write_csv(result.summary, folder / "summary.csv")
+    write_csv(result.advice, folder / "advice.csv")
+
+
+def _write_stock(stock: StockDynamics, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for name, place in exports.folders(stock.scenarios).items():
+        _write_stock(stock.scenarios[name], folder / place)
+    if not stock.scenarios:
+        write_fit(stock.fit, folder)
+    for title, table in exports.flagged(stock.ensemble or stock.tables, stock.converged).items():
+        write_csv(table, folder / f"{title}.csv")
 
 
 def _write_report(result: Dynamics, folder: Path) -> None:

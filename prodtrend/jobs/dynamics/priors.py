@@ -16,6 +16,7 @@ RULE = (
     "the prior's 90% range."
 )
 _DRAWS = 20_000
+_NEAR = 0.02  # of the range between the bounds
 
 
 def prior_draws(parameter: Parameter, size: int, rng: np.random.Generator) -> Floats:
@@ -48,6 +49,18 @@ def prior_influence(fit: Fit) -> pd.DataFrame:
     rows = [(name, *_narrowing(prior[name], posterior[name])) for name in judged]
     ranges = ["prior_q05", "prior_q95", "q05", "median", "q95"]
     return pd.DataFrame(rows, columns=["quantity", *ranges, "width_ratio", "prior_decides", "conflict"])
+
+
+def pressed_bounds(fit: Fit) -> list[str]:
+    """A caution for each parameter whose draws crowd a bound, which then shapes the result."""
+    parameters = model_of(fit).parameters
+    lows, _, highs = quantiles(parameters.share_of_range(theta_of(fit)))
+    return [
+        f"The posterior of {own.name} presses on its bound, {own.bounds[int(high > 1 - _NEAR)]:.3g}, which therefore "
+        f"affects the status. State a range for it, as --prior {own.name}=LOW,HIGH."
+        for own, low, high in zip(parameters.free, lows, highs, strict=True)
+        if own.family not in YEARLY and (low < _NEAR or high > 1 - _NEAR)
+    ]
 
 
 def _msy(draws: dict[str, Floats]) -> Floats:

@@ -58,7 +58,7 @@ def test_divergent_rounds_become_warm_up(monkeypatch):
 
 
 def test_it_gives_up_on_divergences_that_stay(monkeypatch):
-    assert scripted(monkeypatch, *[(400, 8)] * 4)[0].count("retune") == 3
+    assert scripted(monkeypatch, *[(400, 8)] * 5)[0].count("retune") == 4
 
 
 def test_a_slow_first_round_is_tuned_again(monkeypatch):

@@ -7,7 +7,7 @@ import pytest
 from lsdcore.common.errors import InputError
 from lsdcore.tables import Table
 from prodtrend.inputs.loading import load
-from prodtrend.jobs.dynamics.inputs import load_models
+from prodtrend.jobs.dynamics.inputs.models import load_models
 from prodtrend.jobs.standardise.periods import Calendar
 from prodtrend.jobs.standardise.records import clock, levels
 from prodtrend.settings.run import Settings

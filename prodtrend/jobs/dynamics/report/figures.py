@@ -1,4 +1,6 @@
-"""The Kobe plot and the projections."""
+"""The Kobe plot, the projections, the scenarios and the one-step-ahead residuals."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -6,7 +8,19 @@ from matplotlib.figure import Figure
 
 from lsdcore.common.arrays import Floats
 from lsdcore.common.formatting import number
-from lsdcore.pages.plotting import BLACK, BLUE, GREEN, GREY, ORANGE, PALETTE, VERMILION, panels, year_axis
+from lsdcore.pages.plotting import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    LINE_STYLES,
+    ORANGE,
+    PALETTE,
+    VERMILION,
+    panels,
+    year_axis,
+)
+from lsdcore.report.stock_figures import LABELS, estimate
 
 
 def kobe(track: pd.DataFrame, biomass: Floats, fishing: Floats) -> Figure:
@@ -54,4 +68,33 @@ def projections(table: pd.DataFrame) -> Figure:
         ax.set(ylabel=title, ylim=(0, None))
         year_axis(ax)
     axes[0].legend(title="Yearly catch", ncols=2)
+    return figure
+
+
+def scenarios(series: Mapping[str, pd.DataFrame]) -> Figure:
+    """Both ratios by year, from each scenario's trajectories."""
+    figure, axes = panels(2, height=3.2)
+    for ax, quantity in zip(axes, ("B_over_Bmsy", "F_over_Fmsy"), strict=True):
+        for i, (name, table) in enumerate(series.items()):
+            rows = table[table["quantity"] == quantity]
+            estimate(ax, rows["year"], rows, PALETTE[i % 8], name, linestyle=LINE_STYLES[i % 4])
+        ax.axhline(1, color=GREY, linewidth=0.8)
+        ax.set(ylabel=LABELS[quantity], ylim=(0, None))
+        year_axis(ax)
+    axes[0].legend(axes[0].lines[: len(series)], list(series))
+    return figure
+
+
+def one_step(residuals: pd.DataFrame) -> Figure:
+    """Every index's residuals by time, in one panel."""
+    figure, (ax,) = panels(1, height=2.6)
+    groups = residuals.groupby("data_set")
+    for i, (_, own) in enumerate(groups):
+        ax.plot(
+            own["year"] + own["timing"], own["residual"], "os^Dv<>"[i % 7], color=PALETTE[i % 8], markersize=4
+        )
+    figure.legend(ax.lines, [str(name) for name, _ in groups], loc="outside right upper")
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    ax.set_ylabel("One-step-ahead residual")
+    year_axis(ax)
     return figure

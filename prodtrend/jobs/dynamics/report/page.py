@@ -1,24 +1,26 @@
 """The order and the captions of the reports of `prodtrend dynamics`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from lsdcore.common.progress import track
 from lsdcore.diagnostics.report.page import add_peels, add_runs_tests
+from lsdcore.fitting.exports import trajectories
 from lsdcore.fitting.result import Fit
 from lsdcore.pages.page import Page
 from lsdcore.pages.plotting import style
 from lsdcore.report.page import add_fit, open_page
 from lsdcore.storage.provenance import recorded
-from prodtrend.jobs.dynamics.exports import folders
+from prodtrend.jobs.dynamics.checklist import FAILS
+from prodtrend.jobs.dynamics.exports import folders, stock_folders
 from prodtrend.jobs.dynamics.priors import RULE
-from prodtrend.jobs.dynamics.report import figures
-from prodtrend.jobs.dynamics.report.words import overview
+from prodtrend.jobs.dynamics.report import figures, words
 from prodtrend.jobs.dynamics.result import Dynamics, StockDynamics
 
 _HEADERS = {
-    "quantity": "Quantity",
+    **{name: name.capitalize() for name in ("quantity", "check", "of", "value", "needs", "result")},
     "prior_q05": "Prior 5%",
     "prior_q95": "Prior 95%",
     "q05": "5%",
@@ -40,22 +42,86 @@ _RANGES = "Posterior medians and 90% ranges."
 
 
 def write_report(result: Dynamics, folder: Path) -> None:
-    """A report for each stock, and a page that lists them if there are several."""
-    places = folders(result)
+    """A report for each stock and scenario, and a page that lists them where there are several."""
+    places = stock_folders(result.stocks)
     with style():
         for name in track(list(result.stocks), "Drawing figures"):
-            _stock_report(name, result[name], folder / places[name])
+            write = _ensemble_report if result[name].scenarios else _stock_report
+            write(name, result[name], folder / places[name])
     if len(result.stocks) == 1:
         return
     page = Page("Biomass dynamics", f"{len(result.stocks)} stocks, each fitted alone", folder)
-    for name, stock in result.stocks.items():
-        if not stock.fit.converged:
-            page.alert(f"{name}: {stock.fit.verdict}")
-    page.table(overview(result), _RANGES)
-    for name, stock in result.stocks.items():
-        page.heading(name)
-        page.bullets([*stock.fit.warnings, *stock.cautions, f"Its report is {places[name]}/report.html."])
+    _alerts(page, result.stocks)
+    page.table(words.overview(result.stocks), _RANGES)
+    page.table(words.advice_view(result.advice), words.RULES)
+    _links(page, result.stocks, places)
     page.write()
+
+
+def _alerts(page: Page, parts: Mapping[str, StockDynamics]) -> None:
+    for name, stock in parts.items():
+        for own in stock.scenarios.values() or [stock]:
+            if not own.fit.converged:
+                page.alert(f"{name}: {own.fit.verdict}")
+                page.stamp = "NOT CONVERGED"
+
+
+def _links(page: Page, parts: Mapping[str, StockDynamics], places: Mapping[str, str]) -> None:
+    for name, own in parts.items():
+        page.heading(name)
+        doubts = [*own.fit.warnings, words.checklist_verdict(own.tables["checklist"]), *own.cautions]
+        page.bullets([*([] if own.scenarios else doubts), f"Its report is {places[name]}/report.html."])
+
+
+def _ensemble_report(name: str, stock: StockDynamics, folder: Path) -> None:
+    places = folders(stock.scenarios)
+    for scenario, own in stock.scenarios.items():
+        _stock_report(name, own, folder / places[scenario])
+    page = Page(
+        f"{name}: biomass dynamics", f"{len(places)} scenarios, and their ensemble with equal weights", folder
+    )
+    _alerts(page, stock.scenarios)
+    page.heading("Status")
+    page.table(words.overview({name: stock}), _RANGES)
+    series = {scenario: trajectories(own.fit) for scenario, own in stock.scenarios.items()}
+    page.figure(figures.scenarios(series), "scenarios", _RANGES)
+    _advice(page, stock.ensemble)
+    page.table(
+        words.advice_view(stock.ensemble["advice_by_scenario"]), "Each scenario's own advice.", folded=True
+    )
+    _links(page, stock.scenarios, places)
+    page.write()
+
+
+def _advice(page: Page, tables: Mapping[str, pd.DataFrame]) -> None:
+    page.heading("Advice")
+    page.table(words.advice_view(tables["advice"]), words.RULES)
+    page.heading("Projections")
+    projected = tables["projections"]
+    caption = "Under fixed catches, with process error, at the last year's productivity. Biomass is at the year's end."
+    page.figure(figures.projections(projected), "projections", caption)
+    titles = {
+        "p_green": "B above Bmsy with F at or below Fmsy",
+        "p_above_Bmsy": "B above Bmsy",
+        "p_below_Fmsy": "F at or below Fmsy",
+    }
+    for name, title in titles.items():
+        matrix = (
+            tables["kobe_matrix"]
+            .pivot_table(name, "catch_t", "year")
+            .map("{:.2f}".format)
+            .rename(columns=str)
+        )
+        caption = f"Kobe matrix: the probability of {title}, by catch and year."
+        page.table(matrix.rename_axis("Catch (t)").reset_index(), caption, folded=name != "p_green")
+    years = projected["year"].unique()
+    _table(
+        page,
+        projected[projected["year"].isin([years[0], years[:3][-1], years[-1]])].sort_values(
+            ["year", "catch_t"]
+        ),
+        "The same projections. A catch is not taken once the stock has been too small to supply it.",
+    )
 
 
 def _table(page: Page, table: pd.DataFrame, caption: str) -> None:
@@ -73,27 +139,27 @@ def _stock_report(name: str, stock: StockDynamics, folder: Path) -> None:
     page.heading("Status")
     settings = recorded(fit, "settings")
     page.table(
-        overview(Dynamics({name: stock})),
+        words.overview({name: stock}),
         f"{_RANGES} The curve is {settings['shape'].title()}, with {settings['productivity']} productivity. B is at "
         "the end of the last year, F is catch over biomass at the start of the year, and MSY is the last year's.",
     )
     _kobe(page, fit)
-    page.heading("What the data decide")
-    _table(page, tables["priors"], RULE)
-    page.heading("Projections")
-    projected = tables["projections"]
-    caption = "Under fixed catches, with process error, at the last year's productivity. Biomass is at the year's end."
-    page.figure(figures.projections(projected), "projections", caption)
-    years = projected["year"].unique()
+    _advice(page, tables)
+    page.heading("Checklist")
+    page.alert(
+        words.checklist_verdict(tables["checklist"]), good=not (tables["checklist"]["result"] == FAILS).any()
+    )
     _table(
         page,
-        projected[projected["year"].isin([years[0], years[:3][-1], years[-1]])].sort_values(
-            ["year", "catch_t"]
-        ),
-        "The same projections. A catch is not taken once the stock has been too small to supply it.",
+        tables["checklist"],
+        "The checks by which ICES accepts a production model. A slight failure need not rule a fit out.",
     )
+    caption = "Each index value against its prediction from earlier values alone. They should be independent and standard normal."
+    page.figure(figures.one_step(tables["one_step_residuals"]), "one-step-residuals", caption)
+    page.heading("What the data decide")
+    _table(page, tables["priors"], RULE)
     page.heading("Diagnostics")
-    add_runs_tests(page, tables["runs_tests"])
+    add_runs_tests(page, tables["runs_tests"], "from the median prediction")
     add_peels(page, tables, fit.residuals)
     add_fit(page, fit)
     page.provenance(fit)

@@ -4,23 +4,68 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from lsdcore.common.formatting import and_list, interval
+from lsdcore.common.formatting import and_list, interval, number
 from lsdcore.diagnostics.retrospective import RHO_LIMITS
-from prodtrend.jobs.dynamics.result import Dynamics
+from prodtrend.jobs.dynamics.checklist import FAILS, NOT_TESTED, PASSES
+from prodtrend.jobs.dynamics.result import StockDynamics
 
 _FEWEST_PREDICTIONS = 3  # with fewer, MASE is mostly luck
 _SHOWN = {"MSY": "MSY (t)", "Bmsy": "Bmsy (t)", "Bcurr_over_Bmsy": "B/Bmsy", "Fcurr_over_Fmsy": "F/Fmsy"}
+_OUTCOMES = {
+    "B_over_Bmsy": "B/Bmsy after",
+    "p_above_Fmsy": "P(F > Fmsy)",
+    "p_below_Blim": "P(B < 0.3 Bmsy)",
+    "F_over_Fmsy": "F/Fmsy",
+    "p_above_Bmsy": "P(B > Bmsy)",
+    "p_below_Btrigger": "P(B < 0.5 Bmsy)",
+}
+RULES = (
+    "ices fishes at Fmsy, less in proportion when the median B is below 0.5 Bmsy and not at all below 0.3 Bmsy, and "
+    "advises the 35th percentile of that catch. fmsy and current_f give the median catch at Fmsy and at the last "
+    "year's F. Status and risks are those of taking that catch, with biomass at the end of the year."
+)
 
 
-def overview(result: Dynamics) -> pd.DataFrame:
-    """One row a stock: MSY and status with their 90% ranges."""
+def overview(stocks: Mapping[str, StockDynamics]) -> pd.DataFrame:
+    """One row a stock, or a stock and scenario: MSY and status with their 90% ranges."""
     rows = []
-    for name, stock in result.stocks.items():
-        summary = stock.fit.summary.set_index("quantity")[["median", "q05", "q95"]]
-        rows.append(
-            [name, *(interval(*summary.loc[q]) for q in _SHOWN), "yes" if stock.fit.converged else "NO"]
-        )
-    return pd.DataFrame(rows, columns=["Stock", *_SHOWN.values(), "Converged"])
+    for name, stock in stocks.items():
+        table = stock.ensemble.get("scenarios", stock.fit.summary.assign(scenario=""))
+        for scenario, own in table.groupby("scenario", sort=False):
+            ranges = own.set_index("quantity")[["median", "q05", "q95"]]
+            shown = (interval(*ranges.loc[quantity]) for quantity in _SHOWN)
+            rows.append([name, scenario, *shown, "yes" if own["converged"].all() else "NO"])
+    table = pd.DataFrame(rows, columns=["Stock", "Scenario", *_SHOWN.values(), "Converged"])
+    return table if table["Scenario"].any() else table.drop(columns="Scenario")
+
+
+def advice_view(advice: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
+    """The advice as text, without the columns that say nothing."""
+    labels = [
+        name
+        for name in ("stock", "scenario", "productivity")
+        if name in advice and advice[name].nunique() > 1
+    ]
+    shown = {name.capitalize(): advice[name] for name in labels}
+    shown |= {
+        "Rule": advice["rule"],
+        "Year": advice["year"].astype(str),
+        "Catch (t)": advice["catch_t"].map(number),
+    }
+    for name, header in list(_OUTCOMES.items())[: 3 if brief else None]:
+        shown[header] = advice[name].map("{:.2f}".format)
+    return pd.DataFrame(shown)
+
+
+def checklist_verdict(checklist: pd.DataFrame) -> str:
+    """How many checks pass, and which do not."""
+    names = (checklist["check"] + checklist["of"].map(lambda own: f" ({own})" if own else "")).groupby(
+        checklist["result"]
+    )
+    found = {result: list(own) for result, own in names}
+    text = f"It passes {len(found.get(PASSES, []))} of the {len(checklist)} checks of the ICES list"
+    text += f", and {len(found[NOT_TESTED])} could not be made." if NOT_TESTED in found else "."
+    return f"{text} It fails {'; '.join(found[FAILS])}." if FAILS in found else text
 
 
 def cautions(summary: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> list[str]:
@@ -37,7 +82,8 @@ def cautions(summary: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> list[
         ],
         "The data and the prior conflict over {}.": priors.loc[priors["conflict"], "quantity"],
         "The mode of {} is outside its 90% range, so diagnostics made at the mode may mislead.": judged.loc[
-            ~judged["map"].between(judged["q05"], judged["q95"]), "quantity"
+            ~judged["map"].between(judged["q05"], judged["q95"]) & (peels["basis"] == "mode").any(),
+            "quantity",
         ],
         "The residuals of {} fail the runs test.": runs.loc[runs["result"] == "fails", "data_set"],
         "B/Bmsy has a retrospective pattern: Mohn's rho is {}.": [f"{value:+.2f}" for value in biased["rho"]],
@@ -45,7 +91,7 @@ def cautions(summary: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> list[
             (skill["mase"] >= 1) & (skill["predictions"] >= _FEWEST_PREDICTIONS), "data_set"
         ],
         "NOT CONVERGED: the retrospective comparisons to {}, which rho leaves out.": sorted(
-            set(peels.loc[~peels["converged"].astype(bool), "last_year"])
+            set(peels.loc[~peels["peel_converged"].astype(bool), "last_year"])
         ),
     }
     return [text.format(and_list(names)) for text, names in found.items() if len(names)]

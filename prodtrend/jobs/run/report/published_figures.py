@@ -6,7 +6,18 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lsdcore.pages.plotting import BLACK, BLUE, GREEN, GREY, SKY, VERMILION, band, panels, year_axis
+from lsdcore.pages.plotting import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    SKY,
+    VERMILION,
+    band,
+    even_panels,
+    panels,
+    year_axis,
+)
 from prodtrend.jobs.run.report import stocks
 from prodtrend.production.fits import NO_SST
 
@@ -35,7 +46,7 @@ def overview(indicators: pd.DataFrame) -> Figure:
 def stock_panels(stock: xr.Dataset, title: str) -> Figure:
     """One stock's data, its production and the published curve."""
     has_sst = int(stock["best_lag"]) != NO_SST
-    figure, axes = panels(6 if has_sst else 5)
+    figure, axes = even_panels(6 if has_sst else 5, height=2.7, title=title)
     free = iter(axes)
     _catch(next(free), stock)
     _abundance(next(free), stock)
@@ -48,7 +59,6 @@ def stock_panels(stock: xr.Dataset, title: str) -> Figure:
     ax = next(free)
     ax.axhline(0, color=GREY, linewidth=0.8)
     _with_trend(ax, stock, "residual_t", "best_residual", BLUE, "Left unexplained", "Residual production (t)")
-    figure.suptitle(title, x=0.005, ha="left", fontweight="bold")
     return figure
 
 

@@ -27,6 +27,13 @@ CASES = {
     "schaefer": {},
     "fox with SST": {"shape": "fox", "sst": SST, "sst_lag": 1},
     "skewed walk": {"shape": "pella-tomlinson", "productivity": "random-walk"},
+    "peers": {
+        "errors": "student-t",
+        "q_prior": "uniform",
+        "catch_cv": 0.2,
+        "shared_sd": [["CPUE", "survey"]],
+        "priors": {"depletion_1996": (0.3, 0.6)},
+    },
     "drift": {"priors": {"q_drift_CPUE": (0, 0.03)}},
 }
 
@@ -43,7 +50,15 @@ def plain_density(p, biomass, steps, case):
     usual = {"fox with SST": 1, "skewed walk": 1.5}.get(case, 2)
     total = ranged(p["K"], 3 * catch.max(), 60 * catch.max()) + ranged(p["r"], 0.025 * usual, 0.5 * usual)
     total += ranged(p["initial_depletion"], 0.25, 1) + ranged(sigma, 0.03, 0.25)
-    total += ranged(p["index_sd_CPUE"], 0.03, 0.3) + ranged(p["index_sd_survey"], 0.03, 0.3)
+    total += ranged(p["index_sd_CPUE"], 0.03, 0.3)
+    if case == "peers":
+        errors = np.array([p[f"catch_dev_{year}"] for year in STOCK["year"]])
+        catch = catch * np.exp(np.sqrt(np.log(1.04)) * errors)
+        depletion = biomass[4] / p["K"]
+        total += stats.norm.logpdf(errors).sum() + ranged(depletion, 0.3, 0.6) + np.log(depletion)
+        total += p["ln_q_CPUE"] + p["ln_q_survey"]
+    else:
+        total += ranged(p["index_sd_survey"], 0.03, 0.3)
     change = np.zeros(len(catch))
     if case == "fox with SST":
         change = p["sst_effect"] * SST["sst_c"].to_numpy()[:-1]
@@ -65,7 +80,9 @@ def plain_density(p, biomass, steps, case):
         elapsed = year - INDICES.loc[INDICES["index"] == name, "year"].min()
         q = np.exp(p[f"ln_q_{name}"]) * (1 + p[f"q_drift_{name}"]) ** elapsed
         seen = start[year - 1991] ** (1 - timing) * biomass[year - 1991] ** timing
-        total += stats.lognorm.logpdf(value, np.hypot(se, p[f"index_sd_{name}"]), scale=q * seen)
+        error = stats.t(4) if case == "peers" else stats.norm()
+        scale = np.hypot(se, p[f"index_sd_{name}"])
+        total += error.logpdf(np.log(value / (q * seen)) / scale) - np.log(scale)
     return total
 
 
@@ -77,7 +94,7 @@ def test_stan_samples_the_stated_model(case, coordinates, monkeypatch):
     monkeypatch.setattr(BiomassModel, "coordinates", coordinates)
     model = biomass_model(STOCK, INDICES, **CASES[case])
     parameters, target, rng = model.parameters, Target(model, "stanli"), np.random.default_rng(1)
-    is_state, is_wave = (np.array([p.family == name for p in parameters.free]) for name in YEARLY)
+    is_state, is_wave = (np.array([p.family == name for p in parameters.free]) for name in YEARLY[:2])
 
     def natural(z):
         theta = parameters.theta(z)

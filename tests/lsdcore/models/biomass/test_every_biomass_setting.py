@@ -19,6 +19,7 @@ from lsdcore.sampling.convergence import Convergence
 from lsdcore.sampling.kept import KeptRounds
 
 SST = {"productivity": "sst", "sst": "sst.csv", "parameters.sst_effect": 0.3}
+TWO = {"index_data": "two.csv"}
 #: By setting: its new value, and the other settings that both models need.
 ACTS = {
     "catch": ("other_catch.csv", {}),
@@ -30,6 +31,14 @@ ACTS = {
     "shape": ("fox", {}),
     "productivity": ("random-walk", {}),
     "indices.CPUE.timing": (0.1, {}),
+    "timing": (0.1, {}),
+    "use_indices": (["survey"], TWO),
+    "errors": ("student-t", {}),
+    "q_prior": ("uniform", {}),
+    "shared_q": ([["CPUE", "survey"]], TWO),
+    "shared_sd": ([["CPUE", "survey"]], TWO | {"priors.index_sd_CPUE": [0.2, 0.5]}),
+    "catch_cv": (0.3, {"catch_cv": 0.1}),
+    "missing_catch_cv": (0.2, {"catch": "gap.csv"}),
     "priors": ({"r": [0.3, 0.6]}, {}),
 }
 REFUSED = [
@@ -38,6 +47,9 @@ REFUSED = [
     ({"sst_lag": 1}, "only with SST"),
     ({"sst": "sst.csv"}, "go together"),
     ({"indices.survey.timing": 0.5}, "no index 'survey'"),
+    ({"timing": 0.2, "indices.CPUE.timing": 0.5}, "every index has its own"),
+    ({"missing_catch_cv": 0.2}, "no catch is missing"),
+    ({"q_prior": "uniform", "priors.ln_q": [-9, -8]}, "q_prior has no effect"),
     ({"priors.shape": [1, 2]}, "used only with"),
     ({"priors.r": [0.3, 0.6], "parameters.r.prior": "uniform"}, "priors.r has no effect"),
     ({"priors.index_sd": [0.1, 0.2], "priors.index_sd_CPUE": [0.2, 0.3]}, "priors.index_sd has no effect"),
@@ -68,13 +80,18 @@ def folder(tmp_path_factory):
         }
         for name, table in tables.items():
             table.to_csv(folder / f"{prefix}{name}.csv", index=False)
+    tables["catch"].drop(3).to_csv(folder / "gap.csv", index=False)
+    pd.concat([cpue_rows(stock), cpue_rows(stock).assign(index="survey", value=5 * stock["cpue"])]).to_csv(
+        folder / "two.csv", index=False
+    )
     (folder / "model.toml").write_text('model = "biomass"\n')
     return folder
 
 
 def objective(folder, changes):
     model = load_model(folder, changes=nested(changes))
-    return sum(model.objective(model.parameters.start[None]).values()).item()
+    nudged = model.parameters.theta(model.parameters.unbounded(model.parameters.start) + 0.02)
+    return sum(model.objective(nudged[None]).values()).item()
 
 
 def test_every_setting_has_a_case():

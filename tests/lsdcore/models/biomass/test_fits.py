@@ -3,11 +3,17 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from production_stocks import K, Q, R, biomass_model, cpue_rows, schaefer_stock
+from statsmodels.stats.diagnostic import acorr_ljungbox, normal_ad
 
+import lsdcore
+from lsdcore.advice import msy_rules
 from lsdcore.fitting.result import theta_of
 from lsdcore.fitting.run import fit_model
+from lsdcore.models.biomass.one_step import one_step_residuals
+from lsdcore.models.biomass.states import Stock
+from prodtrend.jobs.dynamics.advice import basis_of
+from prodtrend.jobs.dynamics.checklist import anderson_darling, ljung_box
 from prodtrend.jobs.dynamics.priors import prior_draws, prior_influence
-from prodtrend.jobs.dynamics.projection import project
 
 STOCK = schaefer_stock()
 QUICK = {"chains": 2, "warmup": 150, "draws": 300, "target_acceptance": 0.9}
@@ -55,7 +61,9 @@ def test_a_known_stock_is_recovered(posterior):
 
 
 def test_projections_part_at_msy(posterior):
-    table = project(posterior, [0, 0.7 * R * K / 4, 1.5 * R * K / 4], 40, seed=1)
+    table = msy_rules.under_catches(
+        basis_of(posterior, 40, 1), [0, 0.7 * R * K / 4, 1.5 * R * K / 4], 40, None
+    )
     assert (table["year"].min(), table["year"].max()) == (2021, 2060)
     last = table[table["year"] == 2060]
     assert_allclose(last["B_over_Bmsy"], [2, 1 + np.sqrt(0.3), 0], atol=0.06)
@@ -64,6 +72,62 @@ def test_projections_part_at_msy(posterior):
         [[1, 0, 0], [1, 0, 0], [0, 1, 1]],
         atol=0.02,
     )
+
+
+def test_the_rules_catches_follow_from_the_draws(posterior):
+    draws = {name: posterior.posterior[name].values.ravel() for name in ("Fmsy", "Bcurr", "Fcurr_over_Fmsy")}
+    at_fmsy = draws["Fmsy"] * draws["Bcurr"]
+    advice = msy_rules.under_rules(basis_of(posterior, 1, 1), None).set_index("rule")
+    expected = [
+        np.quantile(at_fmsy, 0.35),
+        np.median(at_fmsy),
+        np.median(at_fmsy * draws["Fcurr_over_Fmsy"]),
+        0,
+    ]
+    assert_allclose(advice["catch_t"], expected)
+    assert_allclose(advice.loc[["ices", "fmsy"], "p_above_Fmsy"], [0.35, 0.5], atol=0.01)
+    later = msy_rules.under_rules(basis_of(posterior, 1, 1), msy_rules.Interim(5000)).set_index("rule")
+    assert (advice["year"].iloc[0], later["year"].iloc[0]) == (2021, 2022)
+    assert later.at["ices", "catch_t"] < 0.6 * advice.at["ices", "catch_t"]
+
+
+def test_the_ices_rule_has_a_trigger_and_a_limit():
+    assert [msy_rules.hockey_stick(status) for status in (0.29, 0.3, 0.4, 0.5, 2)] == [0, 0.6, 0.8, 1, 1]
+
+
+def test_lsdcore_projects_and_evaluates_it(posterior):
+    settings = {"options": {"same": {"catch_t": 700}}, "productivity": {"trend": -0.05}, "years": 10}
+    result = lsdcore.project(posterior, settings=settings, reference=False, workers=1)
+    own = msy_rules.under_catches(basis_of(posterior, 10, 1), [700], 9, None)
+    ratio = result["indicators"].query("quantity == 'Bproj_over_Bmsy'").set_index("productivity")["median"]
+    assert ratio["as fitted"] == pytest.approx(own["B_over_Bmsy"].iloc[-1])
+    assert 0.7 * ratio["as fitted"] < ratio["scenario"] < ratio["as fitted"]
+    rule = {"rules": {"follow": lambda cpue, tacc: 0.2 * cpue / Q}, "evaluation": {"years": 40, "draws": 200}}
+    performance = lsdcore.evaluate(posterior, settings=rule, workers=1)["performance"]
+    assert performance["final_SSB_over_SSB0"].item() == pytest.approx(0.5, abs=0.1)
+    assert len(lsdcore.figures(result)) == 4
+
+
+def test_one_step_residuals_of_the_true_model_are_independent_and_standard():
+    known = {
+        "K": K,
+        "r": R,
+        "initial_depletion": 0.9,
+        "process_sd": 0.08,
+        "index_sd": 0.05,
+        "ln_q": np.log(Q),
+    }
+    model = biomass_model(schaefer_stock(400, process_sd=0.08), parameters=known)
+    residuals = one_step_residuals(Stock(model.layout, model.parameters.start[None]))
+    assert residuals.std() == pytest.approx(1, abs=0.1)
+    assert abs(np.corrcoef(residuals[1:], residuals[:-1])[0, 1]) < 0.12
+    assert ljung_box(residuals, 4) == pytest.approx(acorr_ljungbox(residuals, [4])["lb_pvalue"].item())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_normality_test_is_statsmodels(seed):
+    values = np.random.default_rng(seed).standard_t(5, 25)
+    assert anderson_darling(values) == pytest.approx(normal_ad(values)[1])
 
 
 def test_a_stated_range_holds_ninety_percent_of_the_prior():

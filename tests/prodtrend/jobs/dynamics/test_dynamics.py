@@ -4,6 +4,7 @@ from commands import prodtrend, write_tables
 from production_stocks import schaefer_stock
 
 import lsdcore
+import prodtrend as package
 
 STOCK = schaefer_stock(12).drop(columns="biomass")
 BRIEF = ("--chains", 2, "--warmup", 20, "--draws", 10, "--peels", 0)
@@ -22,7 +23,7 @@ def test_a_bundled_stock_converges_with_the_defaults(cra4):
     summary = pd.read_csv(cra4 / "summary.csv").set_index("quantity")
     main = summary.loc[["MSY", "Bmsy", "Fmsy", "Bcurr_over_Bmsy", "Fcurr_over_Fmsy"]]
     assert main["rhat"].max() <= 1.01 and main["ess_bulk"].min() >= 400
-    assert not lsdcore.open_fit(cra4).tree["sample_stats"]["diverging"].any()
+    assert lsdcore.open_fit(cra4).converged
 
 
 def test_the_files_follow_the_options(cra4):
@@ -31,6 +32,48 @@ def test_the_files_follow_the_options(cra4):
     assert pd.read_csv(cra4 / "hindcast_skill.csv")["predictions"].tolist() == [2]
     report = (cra4 / "report.html").read_text(encoding="utf-8")
     assert "The prior decides K" in report and "NOT CONVERGED" not in report
+
+
+def test_it_advises_and_goes_through_the_checklist(cra4):
+    advice = pd.read_csv(cra4 / "advice.csv")
+    assert list(advice)[:4] == ["stock", "rule", "year", "catch_t"]
+    assert advice["rule"].tolist() == ["ices", "fmsy", "current_f", "no_fishing"]
+    checks = pd.read_csv(cra4 / "checklist.csv")
+    assert len(checks) == 11 and set(checks["result"]) <= {"passes", "fails"}
+    assert set(pd.read_csv(cra4 / "mohns_rho.csv")["basis"]) == {"median"}
+
+
+def test_scenarios_stand_side_by_side_and_pool_into_an_ensemble(tmp_path):
+    closed = STOCK.assign(catch_t=STOCK["catch_t"].where(STOCK["year"] < 2000, 0))
+    scenarios = {
+        "low": {"priors": {"r": [0.1, 0.11]}},
+        "high": {"priors": {"r": [0.6, 0.66]}, "productivity": "random-walk"},
+    }
+    sampler = {"chains": 2, "warmup": 60, "draws": 50}
+    result = package.dynamics(
+        closed, scenarios=scenarios, sampler=sampler, peels=1, sample_peels=False, years=2
+    )
+    out = package.save(result, tmp_path)
+    fmsy = pd.read_csv(out / "scenarios.csv").query("quantity == 'Fmsy'").set_index("scenario")
+    assert (
+        fmsy.at["ensemble", "q05"]
+        < fmsy.at["low", "q95"]
+        < fmsy.at["high", "median"]
+        < fmsy.at["ensemble", "q95"]
+    )
+    each = [pd.read_csv(out / name / "kobe_matrix.csv") for name in ("", "low", "high")]
+    assert each[0]["catch_t"].nunique() == 5  # though the fishery is closed
+    assert (each[0]["p_green"] - (each[1]["p_green"] + each[2]["p_green"]) / 2).abs().max() < 0.08
+    advice = (
+        pd.read_csv(out / "high" / "advice.csv").query("rule == 'fmsy'").set_index("productivity")["catch_t"]
+    )
+    draws = result["stock"].scenarios["high"].fit.posterior
+    assert advice["long-term average"] == pytest.approx(
+        (draws["MSY_average"] * draws["Bcurr_over_Bmsy"]).median()
+    )
+    # The main fit is too short to converge, and its peel at the mode is not blamed for that.
+    assert pd.read_csv(out / "low" / "mohns_rho.csv")["peels_not_converged"].max() == 0
+    assert "NOT CONVERGED" in (out / "report.html").read_text(encoding="utf-8")
 
 
 def test_compare_accepts_the_fit(cra4, tmp_path):

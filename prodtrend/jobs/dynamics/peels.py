@@ -1,0 +1,40 @@
+"""Retrospective runs of a biomass model, and their hindcasts."""
+
+from functools import partial
+
+import pandas as pd
+
+from lsdcore.common.progress import track
+from lsdcore.diagnostics.hindcast import hindcasts, skill
+from lsdcore.diagnostics.retrospective import mohns_rho, peeled_models, retrospective_series
+from lsdcore.fitting.result import Fit, model_of, pilot_of
+from lsdcore.fitting.run import fit_model
+from lsdcore.models.biomass.model import BiomassModel
+from lsdcore.parallel.forks import Forks
+
+RETROSPECTIVE = ("total_biomass_t", "B_over_Bmsy", "F_over_Fmsy")
+_CHAINS = 2  # they start among the base fit's draws, so more would add only warm-up
+
+
+def peel_tables(
+    fit: Fit, count: int, sampled: bool, engine: str, seed: int
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The tables of the fits without the last 1 to `count` years, and why any of those is missing."""
+    model = model_of(fit)
+    assert isinstance(model, BiomassModel)
+    shorter, notes = peeled_models(model, int(model.data.years[-1]), count, {"sampler": {"chains": _CHAINS}})
+    refit = partial(fit_model, map_only=not sampled, engine=engine, seed=seed, pilot=pilot_of(fit))
+    done: dict[int, Fit] = {}
+    with Forks() as forks:
+        for year in track(list(shorter), "Retrospective runs"):
+            forks.start(partial(refit, shorter[year]), partial(done.__setitem__, year))
+    peels = {year: done[year] for year in shorter}
+    series, predictions = retrospective_series(fit, peels, RETROSPECTIVE), hindcasts(model, peels)
+    basis = "median" if sampled else "mode"
+    tables = {
+        "retrospective": series.assign(basis=basis),
+        "mohns_rho": mohns_rho(series).assign(basis=basis),
+        "hindcast": predictions,
+        "hindcast_skill": skill(predictions),
+    }
+    return tables, notes
