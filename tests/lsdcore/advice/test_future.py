@@ -46,7 +46,7 @@ def test_a_long_projection_reaches_the_analytic_equilibrium(tmp_path, seed):
     expected, solver = steady(effort), steady.__self__
     rates = effort * solver.pattern
     catch = future.last_catch[..., None].copy()
-    catch[0] = (rates * solver._year(rates, solver.nsl_rate)[1][1]).swapaxes(0, 1)
+    catch[0] = (rates * solver._year(rates, solver.nsl_rate, solver.dynamics.r0)[1][1]).swapaxes(0, 1)
     for _ in range(150):
         fished = future.advance(catch, np.broadcast_to(future.sigma**2 / 2, effort.shape))
     for name, value in expected.items():

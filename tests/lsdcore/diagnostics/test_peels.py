@@ -24,7 +24,7 @@ def test_rho_uses_the_last_year_of_each_converged_peel():
         (2001, 2001, 180, 200, True),
         (2000, 2000, 999, 100, False),
     ]
-    series = pd.DataFrame(rows, columns=["year", "last_year", "value", "full", "converged"])
+    series = pd.DataFrame(rows, columns=["year", "last_year", "value", "full", "peel_converged"])
     (row,) = mohns_rho(series.assign(quantity="B", region="a")).itertuples()
     assert (row.rho, row.peels, row.peels_not_converged) == (pytest.approx((0.3 - 0.1) / 2), 2, 1)
 
