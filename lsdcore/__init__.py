@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from lsdcore.fitting.result import Fit, open_fit
     from lsdcore.fitting.simulation import simulate
     from lsdcore.importing.api import import_lsd
+    from lsdcore.importing.measurements import length_samples
     from lsdcore.models.template import init
     from lsdcore.results.api import figures, save, write_report
 else:
@@ -34,6 +35,7 @@ else:
             "diagnostics.api": ["check", "jitter", "profile", "retrospective", "reweight", "sensitivity"],
             "fitting.result": ["Fit", "open_fit"],
             "importing.api": ["import_lsd"],
+            "importing.measurements": ["length_samples"],
             "fitting.simulation": ["simulate"],
             "models.template": ["init"],
         },
@@ -51,6 +53,7 @@ __all__ = [
     "import_lsd",
     "init",
     "jitter",
+    "length_samples",
     "open_analysis",
     "open_fit",
     "productivity",

@@ -22,3 +22,4 @@ for group in (
     for command in group:
         add_command(app, command)
 add_command(app, importing.import_model, "import")
+add_command(app, importing.lengths)

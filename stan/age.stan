@@ -133,6 +133,14 @@ transformed parameters {
       objective += serial_penalty(log(theta[serial_at] ./ serial_median), serial_sd, serial_time, serial_previous,
                                   serial_follows, theta[rho_R_at], theta[trend_R_at]);
     }
+    for (i in 1:n_M_priors) {
+      vector[1] combined = [dot_product(M_prior_shares[i], theta[M_by_sex_at])]';
+      if (M_prior_logged[i]) {
+        objective += lognormal_penalty(combined, M_prior_centre[i:i], M_prior_sd[i:i]);
+      } else {
+        objective += normal_penalty(combined, M_prior_centre[i:i], M_prior_sd[i:i]);
+      }
+    }
     objective += shortfall_penalty(share_taken);
     objective += prior_penalty(theta, normal_at, normal_mean, normal_sd, lognormal_at, lognormal_median, lognormal_sd,
                                beta_at, beta_a, beta_b, log_uniform_at);

@@ -10,6 +10,7 @@ functions {
   #include "functions/population.stan"
   #include "functions/gear.stan"
   #include "functions/fishing.stan"
+  #include "functions/fleets.stan"
   #include "functions/recruitment.stan"
   #include "functions/equilibrium.stan"
   #include "functions/length_indices.stan"
@@ -30,6 +31,7 @@ data {
 transformed data {
   int n_cells = 3 * n_bins;
   int n_places = n_steps * n_regions;
+  int crowded = growth_dd_at > 0;
 }
 parameters {
   vector[n_free] z;
@@ -43,12 +45,14 @@ transformed parameters {
                   blend_early_at, blend_late_at, blend_share),
       scaled_at, scaled_anomaly, effect_at);
 
-    // 1. Growth, maturation, natural mortality and recruitment.
+    // 1. Growth, maturation, natural mortality and recruitment. The start is unfished, so its density is 1.
+    real start_slowing = 1;
+    if (crowded) start_slowing = growth_slowing(theta[growth_dd_at], 1);
     array[n_transitions + n_mixtures] matrix[n_bins, n_bins] growth = growth_transitions(
-      sizes, inner_edges, transition_morph, transition_dt, transition_min_sd,
-      mixture_early, mixture_late, mixture_share, alpha_size, beta_size,
+      sizes, inner_edges, transition_morph, transition_span, transition_min_sd,
+      mixture_early, mixture_late, mixture_share, by_moults, start_slowing, alpha_size, beta_size,
       theta[growth_alpha_at], theta[growth_diff_at], theta[growth_shape_at], theta[growth_cv_at]);
-    array[n_lives] vector[n_bins] maturing = maturation(sizes, life_dt, theta[maturity_50_at], theta[maturity_95_add_at]);
+    array[n_lives] vector[n_bins] maturing = maturation(sizes, maturity_scale, theta[maturity_50_at], theta[maturity_95_add_at]);
     vector[n_lives] natural = life_dt .* theta[M_at];
     array[n_regions] vector[n_years] recruits;
     vector[n_forced] forcing;  // what covariates multiply recruitment by
@@ -85,6 +89,8 @@ transformed parameters {
     matrix[n_bins, n_bins] male_growth;
     matrix[n_bins, n_bins] female_growth;
     vector[n_bins] maturing_now;
+    vector[crowded * n_regions] unfished_biomass;
+    vector[crowded * step_year[n_steps] * n_regions] slowing;  // by year and region, from the biomass as the year starts
     for (t in 1:n_steps) {
       for (r in 1:n_regions) {
         int p = (t - 1) * n_regions + r;
@@ -95,6 +101,15 @@ transformed parameters {
         vector[n_cells] by_nsl = exposed[g];
         vector[n_cells] sl_each = sl_weight[g];
         vector[n_cells] nsl_each = nsl_weight[g];
+        if (n_fleets > 1) {
+          by_nsl = fleets_mean(n_cells, exposed, fleet_gear[p], fleet_share[p]);
+          nsl_each = by_nsl .* weight;
+          vector[n_fleets] effort = fleet_effort(
+            instantaneous, before, sl_weight, sl_kill, fleet_gear[p], fleet_share[p], nsl_each, by_nsl, natural[life],
+            sl_catch[p], nsl_catch[p], max_exploitation, newton_iterations);
+          by_sl = fleets_mean(n_cells, sl_kill, fleet_gear[p], effort);
+          sl_each = fleets_mean(n_cells, sl_weight, fleet_gear[p], effort);
+        }
         vector[3] fishing = take_catches(instantaneous, before, sl_each, nsl_each, by_sl, by_nsl, natural[life],
                                          sl_catch[p], nsl_catch[p], max_exploitation, newton_iterations);
         vector[n_cells] by_fishing = fishing[SL()] * by_sl + fishing[NSL()] * by_nsl;
@@ -104,6 +119,21 @@ transformed parameters {
           male_growth = growth[male_transition[life]];
           female_growth = growth[female_transition[life]];
           maturing_now = maturing[life];
+        }
+        if (crowded) {
+          int here = (step_year[t] - 1) * n_regions + r;
+          if (t == 1) unfished_biomass[r] = dot_product(before, weight);
+          if (t == 1 || step_year[t] != step_year[max(t - 1, 1)]) {
+            slowing[here] = growth_slowing(theta[growth_dd_at], dot_product(before, weight) / unfished_biomass[r]);
+          }
+          for (sex in 1:2) {
+            int k = sex == 1 ? male_transition[life] : female_transition[life];
+            int m = transition_morph[k];
+            matrix[n_bins, n_bins] slowed = growth_matrix(
+              sizes, inner_edges, transition_span[k], transition_min_sd[k], by_moults, slowing[here], alpha_size, beta_size,
+              theta[growth_alpha_at[m]], theta[growth_diff_at[m]], theta[growth_shape_at[m]], theta[growth_cv_at[m]]);
+            if (sex == 1) male_growth = slowed; else female_growth = slowed;
+          }
         }
         numbers[r] = grow_and_mature(survivors, male_growth, female_growth, maturing_now);
         present[p] = before;
@@ -128,8 +158,8 @@ transformed parameters {
     // 5. The indices that this stock would give, before catchability.
     vector[n_index] log_index;
     if (n_index > 0) {
-      vector[n_probes] abundance = probed_abundance(probe_kind, probe_time, probe_region, place_gear,
-                                                    present, survival, recruits, sl_weight, exposed, legal_size);
+      vector[n_probes] abundance = probed_abundance(probe_kind, probe_time, probe_region, probe_gear, half_catch,
+                                                    present, fished, survival, recruits, sl_weight, exposed, legal_size);
       log_index = log_index_over_q(abundance[first_probe], abundance[second_probe], theta[index_power_at],
                                    theta[q_drift_at], index_drift_years);
     }
@@ -142,17 +172,36 @@ transformed parameters {
     }
 
     // 7. Likelihoods, penalties and priors.
+    real common_sd = 1;
+    if (common_sd_at > 0) common_sd = theta[common_sd_at];
     if (n_index > 0) {
       objective += lognormal_nll(index_observed, theta[ln_q_at] + log_index,
-                                 total_sd(index_sd, theta[process_sd_at]) ./ index_weight, index_bias);
+                                 common_sd * total_sd(index_sd, theta[process_sd_at]) ./ index_weight, index_bias);
     }
     objective += length_compositions_nll(
-      theta, composition_ln_theta_at, first_composition, last_composition, composition_stage, composition_first_bin,
-      composition_last_bin, composition_counts, instantaneous, n_cells, present, fished, survival,
-      exposed, place_gear, natural, place_life);
-    objective += tags_nll(
-      tag_size, tag_years, tag_growth, tag_weight, first_tag, last_tag, alpha_size, beta_size, tag_min_sd,
-      theta[growth_alpha_at], theta[growth_diff_at], theta[growth_shape_at], theta[growth_cv_at], theta[growth_obs_sd_at]);
+      theta, composition_ln_theta_at, first_composition, last_composition, composition_gear, composition_stage,
+      composition_first_bin, composition_last_bin, composition_counts, instantaneous, half_catch, n_cells,
+      present, fished, survival, exposed, natural, place_life);
+    for (c in 1:n_normal_samples) {
+      int p = normal_place[c];
+      vector[n_cells] caught = sampled_cells(instantaneous, half_catch, present[p], exposed[normal_gear[c]], fished[p],
+                                             survival[p], natural[place_life[p]]);
+      objective += normal_lengths_nll(caught, normal_first_bin[c], normal_last_bin[c], normal_observed[c],
+                                      normal_weight[c], common_sd);
+    }
+    vector[crowded * n_tags] tag_slowing;
+    if (crowded && n_tags > 0) tag_slowing = slowing[tag_place];
+    if (by_moults) {
+      objective += moulted_tags_nll(
+        tag_size, tag_moulted, tag_growth, tag_weight / common_sd, first_tag, last_tag, alpha_size, beta_size,
+        tag_min_sd, tag_slowing, theta[growth_alpha_at], theta[growth_diff_at], theta[growth_shape_at],
+        theta[growth_cv_at], theta[growth_obs_sd_at]);
+    } else {
+      objective += tags_nll(
+        tag_size, tag_years, tag_growth, tag_weight / common_sd, first_tag, last_tag, alpha_size, beta_size,
+        tag_min_sd, tag_slowing, theta[growth_alpha_at], theta[growth_diff_at], theta[growth_shape_at],
+        theta[growth_cv_at], theta[growth_obs_sd_at]);
+    }
     if (n_deviations > 0) objective += deviations_penalty(theta[estimated_deviation_at], theta[sigma_R_at]);
     if (n_serial > 0) {
       objective += serial_penalty(theta[serial_at], rep_vector(theta[sigma_R_at], n_serial), serial_time, serial_previous,

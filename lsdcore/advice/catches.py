@@ -18,7 +18,13 @@ _SECTOR, _REGION, _SEASON = range(3)  # the axes of a catch
 CATCHES = Schema(
     "catches",
     (
-        Column("sector", "sl, nsl, or a fishery's name", "text", required=False, synonyms=("fishery",)),
+        Column(
+            "sector",
+            "sl, nsl, a sector such as commercial, or a fishery's name",
+            "text",
+            required=False,
+            synonyms=("fishery",),
+        ),
         Column("region", "the region's name", "text", required=False, synonyms=("stock",)),
         Column("season", "AW or SS", "text", required=False),
         Column(
@@ -124,7 +130,7 @@ class Planner:
         year: int,
         place: str,
         axes: tuple[int, ...] = (_SECTOR, _REGION, _SEASON),
-        at: Mapping[int, int] | None = None,
+        at: Mapping[int, Any] | None = None,
     ) -> list[tuple[Bools, float]]:
         """Each number that holds in `year`, with its (sector, region, season) cells. No sector means the managed ones."""
         at = at or {}
@@ -136,9 +142,11 @@ class Planner:
             if _SECTOR not in at:
                 cells &= self.future.managed[:, None, None]
             return [(cells, value)]
-        free = [
+        free: list[tuple[int, Any, str]] = [
             (axis, i, label) for axis in axes if axis not in at for i, label in enumerate(self.labels[axis])
         ]
+        if _SECTOR in axes and _SECTOR not in at:
+            free += [(_SECTOR, members, label) for label, members in self.future.groups.items()]
         places = {name_key(label): {axis: i} for axis, i, label in reversed(free)}
         by_year = all(key.isdigit() and len(key) == 4 and name_key(key) not in places for key in value)
         if by_year:  # each holds until the next
@@ -157,11 +165,16 @@ class Planner:
             raise InputError(
                 f"{place}: {', '.join(value)} are of different kinds. Nest one inside the other."
             )
-        return [
+        leaves = [
             leaf
             for key, own in value.items()
             for leaf in self._leaves(own, year, place, axes, {**at, **places[name_key(key)]})
         ]
+        if self.future.groups and np.sum([cells for cells, _ in leaves], axis=0).max() > 1:
+            raise InputError(
+                f"{place}: {', '.join(value)} give a sector's catch twice. Name it, or its group."
+            )
+        return leaves
 
 
 def _nested(table: Table) -> Any:

@@ -43,7 +43,9 @@ def _procedure(
     """With what its results depend on, or None for a function whose source is unknown. Adds to `notes`."""
     place = f"{request.source}, rule '{name}'"
     region = _region(basis, rule, place)
-    if rule.input == "cpue" and rule.form != "constant":
+    if rule.input == "offset_cpue" and len(basis.start.any.seasons) < 2:
+        raise InputError(f'{place}: an offset year needs a model with two seasons. Set input = "cpue".')
+    if rule.input != "biomass" and rule.form != "constant":
         error = _cpue_error(request, basis, region, place)
         notes.append(
             f"CPUE is the index {request.index}, seen with a log sd of {error.sd:.2f} and an autocorrelation of "

@@ -32,7 +32,9 @@ def idle_settings(settings: AdviceSettings) -> Iterator[str]:
 
 def idle_errors(settings: AdviceSettings) -> Iterator[str]:
     """Each setting of the rules' observation error that no rule meets, with the fix."""
-    inputs = {rule.input for rule in settings.rules.values() if rule.form != "constant"}
+    inputs = {
+        rule.input.removeprefix("offset_") for rule in settings.rules.values() if rule.form != "constant"
+    }
     for name in _chosen(settings.evaluation, "cpue_sd", "cpue_autocorrelation", "biomass_sd"):
         if (needed := name.partition("_")[0]) not in inputs:
             yield f'evaluation.{name} has no effect, since no rule follows input = "{needed}". Remove it.'

@@ -1,6 +1,7 @@
 """The quantities, ratios and probabilities of section 4.2 of Webber et al. (2023), and those of the CRA 4 report."""
 
 from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,20 +11,34 @@ from lsdcore.common.arrays import QUANTILES, Floats, quantiles
 from lsdcore.interface.structured import RATES
 
 _LETTERS = {"B": "biomass_t", "SSB": "spawning_biomass_t", "T": "total_biomass_t"}
-_OF_THE_FIT = ("B0", "SSB0", "T0", "B0now", "SSB0now", "T0now", "Bmin", "Bref", "Bmsy", "MSY", "dynamic_Bmsy")
+_OF_THE_FIT = (
+    "B0",
+    "SSB0",
+    "T0",
+    "B0now",
+    "SSB0now",
+    "T0now",
+    "Bmin",
+    "Bref",
+    "Bmsy",
+    "MSY",
+    "dynamic_Bmsy",
+    "U40",
+)
 # Pairs of quantities: the first is divided by, or compared with, the second.
 _TO_NOW_AND_UNFISHED = [
     (letter + top, letter + bottom)
     for letter in _LETTERS
-    for top, bottom in (("proj", "curr"), ("curr", "0"), ("proj", "0"))
+    for top, bottom in (("proj", "curr"), ("curr", "0"), ("proj", "0"), ("curr", "0now"), ("proj", "0now"))
 ]
 _TO_LEVELS = [
     (top, level) for level in ("B_R", "Bref", "Bmin", "Bmsy", "dynamic_Bmsy") for top in ("Bcurr", "Bproj")
 ]
 # The weighted rate is a fixed share of the plain one, so their ratios are the same.
 _TO_U_R = [(f"U{when}{ending}", f"U_R{ending}") for ending in ("", "_AW") for when in ("curr", "proj")]
+_TO_U_R += [("Ucurr", "U40"), ("Uproj", "U40")]
 _RATIOS = [*_TO_NOW_AND_UNFISHED, *_TO_LEVELS, ("Uproj", "Ucurr"), ("Uproj_AW", "Ucurr_AW"), *_TO_U_R]
-_ABOVE = [("Bproj", "Bcurr"), ("SSBproj", "SSBcurr"), *_TO_LEVELS, *_TO_U_R]
+_ABOVE = [("Bproj", "Bcurr"), ("SSBproj", "SSBcurr"), ("Tproj", "Tcurr"), *_TO_LEVELS, *_TO_U_R]
 LIMITS = (40, 20, 10)  # percent of SSB0: the default target, and the soft and hard limits
 NOT_TAKEN = "P(catch not taken)"
 _DECISION_COLUMNS = [
@@ -43,6 +58,7 @@ _DECISION_COLUMNS = [
     "Uproj_AW",
     "Bproj_over_dynamic_B0",
     "P(SSBproj < 20% dynamic SSB0)",
+    "P(Uproj > U40)",
 ]
 #: Each quantity's year, or NaN if it has none, and its (region or total, draw) values.
 _Dated = dict[str, tuple[float, Floats]]
@@ -106,10 +122,11 @@ def _probabilities(dated: _Dated, paths: Paths) -> pd.DataFrame:
     for name, level in _ABOVE:
         if level in values:
             chances[f"P({name} > {level})"] = _chance(values[name] - values[level])
-    for name in ("SSBcurr", "SSBproj"):
-        for percent in LIMITS:
-            limit = percent / 100 * values["SSB0"]
-            chances[f"P({name} < {percent}% SSB0)"] = _chance(limit - values[name])
+    for unfished, name, percent in product(("SSB0", "SSB0now"), ("SSBcurr", "SSBproj"), LIMITS):
+        if unfished in values:
+            chances[f"P({name} < {percent}% {unfished})"] = _chance(
+                percent / 100 * values[unfished] - values[name]
+            )
     for name in ("SSBcurr", "SSBproj"):
         for percent in LIMITS:
             depletion = values[f"{name}_over_dynamic_SSB0"]

@@ -32,6 +32,7 @@ FISHED_SERIES = (
     "catch_not_taken_t",
     *(name for name, *_ in RATES.values()),
     "cpue",
+    "recruitment",
 )
 
 
@@ -100,8 +101,9 @@ def _with_totals(values: Series, catch: Floats) -> Series:
     """(region, draw) series with a row for the total, if there are several regions. `catch` is by region."""
     found = with_totals(values)
     found |= exploitation_rates(found)
-    if "cpue" in found and len(catch) > 1:  # catch over effort, with the last year's split of the catch
-        seen = np.isfinite(values["cpue"][:, 0])
-        effort = catch[seen] @ (1 / values["cpue"][seen])
-        found["cpue"][-1] = catch[seen].sum() / effort
+    for name in ("cpue", "offset_cpue"):
+        if name in found and len(catch) > 1:  # catch over effort, with the last year's split of the catch
+            seen = np.isfinite(values[name][:, 0])
+            effort = catch[seen] @ (1 / values[name][seen])
+            found[name][-1] = catch[seen].sum() / effort
     return found

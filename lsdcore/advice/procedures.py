@@ -67,6 +67,8 @@ class _Manager:
         rule = procedure.rule
         # The (sector, region, season) cells whose catch the rule sets. The others keep their last catch.
         cells = np.broadcast_to(future.managed[:, None, None], future.last_catch.shape).copy()
+        if future.quota_sector and not rule.recreational_t:
+            cells[np.array(future.sectors) != future.quota_sector] = False
         if procedure.region != ALL_REGIONS:
             cells[:, np.arange(len(basis.regions)) != procedure.region] = False
         self.other_catch = future.last_catch * ~cells
@@ -92,7 +94,7 @@ class _Manager:
         current = self.tacc[-1]
         if rule.form == "constant":
             return current
-        true_input = fished["cpue"] if rule.input == "cpue" else stock["biomass_t"]
+        true_input = stock["biomass_t"] if rule.input == "biomass" else fished[rule.input]
         self.seen.append(true_input[procedure.region] * procedure.errors[position])
         if procedure.function is None:
             wanted = rules.plateau(rule, self.seen[-1])

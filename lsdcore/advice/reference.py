@@ -9,11 +9,12 @@ from lsdcore.advice.runs import Results, Tables, job, run_jobs
 from lsdcore.advice.search import CATCH, RATE, Search
 from lsdcore.advice.settings import Reference
 from lsdcore.common.arrays import Floats
+from lsdcore.common.errors import InputError
 from lsdcore.fitting.result import Fit
 from lsdcore.interface.structured import RATES, region_labels
 from lsdcore.parallel.batch import Batch
 
-_OF_MSY = ("MSY", "Bmsy", "SSBmsy", "Umsy", "Bcurr_over_Bmsy")
+_OF_MSY = ("MSY", "Bmsy", "SSBmsy", "Umsy", "Bcurr_over_Bmsy", "U40", "Ucurr_over_U40")
 _MEASURES = (
     "level",
     "managed_catch_t",
@@ -30,13 +31,29 @@ def reference_runs(request: Request, batch: Batch, required: bool) -> Results:
     """The search as fitted and in any productivity scenario. If it is `required`, one of them must finish."""
     settings = request.settings.reference
     cases = bases(request, settings.years, settings.draws, long_term=True, unfished=False)
+    if (settings.max_rate or 0) > (most := cases[AS_FITTED].start.any.most_rate):
+        raise InputError(
+            f"{request.source}: reference.max_rate has no effect above {most:g}, the model's own limit. Lower it."
+        )
     limits = cases[AS_FITTED].planner().size_limits(request.settings.size_limits, request.source)
     jobs = {}
     for case, basis in cases.items():
         key = [basis.key, settings.model_dump(), limits]
         jobs["reference levels", case] = job(reference_levels, basis, settings, limits, key=key)
     tables, failed = run_jobs(batch, jobs, "Seeking reference levels", None, required)
-    return Results(tables, failed, cases[AS_FITTED].notes)
+    return Results(tables, failed, [*cases[AS_FITTED].notes, *_rate_notes(tables, settings.max_rate)])
+
+
+def _rate_notes(tables: Tables, cap: float | None) -> list[str]:
+    """Yield can be nearly flat in the rate, and then an unlikely rate shapes B_R."""
+    highest = tables["reference_levels"]["best_rate"].max() if tables else 0
+    if cap and highest > 0.98 * cap:
+        return [f"The best fixed rate is at its cap of {cap:g}, so max_rate shapes B_R and U_R."]
+    if not cap and highest > 1:
+        return [
+            f"The best fixed rate, {highest:.2f} a year, enters B_R. To allow no rate so high, set max_rate under [reference]."
+        ]
+    return []
 
 
 def reference_levels(basis: Basis, settings: Reference, size_limits: list[Floats | None]) -> Tables:

@@ -70,5 +70,5 @@ def history(request: Request) -> pd.DataFrame:
     table["median"] = table["median"].fillna(table.pop("map"))
     biomass = table[table["quantity"] == request.model.biomass].assign(quantity="biomass_t")
     rates = [name for name, *_ in RATES.values()]
-    others = table[table["quantity"].isin(["spawning_biomass_t", "catch_t", *rates])]
+    others = table[table["quantity"].isin(["spawning_biomass_t", "catch_t", "recruitment", *rates])]
     return pd.concat([biomass, others])

@@ -45,7 +45,7 @@ class Search:
     def explore(self) -> None:
         """Bracket the best level of each kind of rule, and close in on it."""
         for share in (0, *_RATES):
-            self.trial(RATE, np.full(self.count, share * self.future.most_rate))
+            self.trial(RATE, np.full(self.count, share * (self.settings.max_rate or self.future.most_rate)))
         self._refine(RATE)
         # A fixed catch seldom beats the best rate's mean catch, so that starts the bracket.
         top = (self.linked @ self._column(RATE, "managed_catch_t").T).max(axis=1) + 1e-6

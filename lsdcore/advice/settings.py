@@ -106,6 +106,7 @@ class Reference(Section):
     years: Horizon = 30
     scored_years: Horizon = 20
     risk: float = Field(0.05, gt=0, lt=1)
+    max_rate: Positive | None = None  # the highest yearly exploitation rate that is tried
     recruitment_years: tuple[int, int] | None = None
     draws: int = Field(1000, ge=1, le=100_000)
 
@@ -139,7 +140,7 @@ class Rule(Section):
     """A harvest control rule, which sets each year's TACC (t) from CPUE or biomass."""
 
     form: Literal["slope", "step", "function", "constant"] = "constant"
-    input: Literal["cpue", "biomass"] = "cpue"
+    input: Literal["cpue", "offset_cpue", "biomass"] = "cpue"
     region: str | None = None  # by default, the rule sets one catch for all regions
     function: str | Callable[..., Any] | None = None  # "rules.py:name"
     closed_below: NotNegative | None = None

@@ -88,6 +88,9 @@ def retrospective(
     fit: FitPath,
     peels: Annotated[int | None, Option(help="How many years to peel away.  [default: 5]")] = None,
     mcmc: Annotated[bool, Option("--mcmc", help="Sample each peel, and compare medians.")] = False,
+    project: Annotated[
+        int | None, Option(help="Also project each run, to this many years after the fit's last.")
+    ] = None,
     out: flags.Out = Path("lsdcore-retrospective"),
     seed: flags.Seed = None,
     *,
@@ -100,7 +103,7 @@ def retrospective(
     Example:
       lsdcore retrospective base --peels 7
     """
-    _perform("retrospective", fit, out, report, peels=peels, mcmc=mcmc, seed=seed, **runs)
+    _perform("retrospective", fit, out, report, peels=peels, mcmc=mcmc, project=project, seed=seed, **runs)
 
 
 def profile(

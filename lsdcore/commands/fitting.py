@@ -74,7 +74,7 @@ def fit(
 def init(
     folder: Annotated[Path | None, Argument(help="Where to write it.  [default: my-model]")] = None,
     example: Annotated[
-        str, Option(help="The example to start from: cra4, two_regions or wcsi_hake.")
+        str, Option(help="The example to start from: cra4, cra4_2005, two_regions or wcsi_hake.")
     ] = "cra4",
     out: Annotated[Path, Option(help="The same as FOLDER.", show_default=False)] = Path("my-model"),
 ) -> None:

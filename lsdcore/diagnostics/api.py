@@ -117,7 +117,7 @@ def sensitivity(
         workers: How many local processes to use.
 
     Returns:
-        The tables `trials`, `side_by_side` (a column a run), `comparison` and `trajectories`.
+        The tables `trials`, `side_by_side` (a column a run), `comparison`, `trajectories` and `selectivity`.
 
     Raises:
         InputError: If any trial cannot be built, which is found before any is fitted, or if every run fails.
@@ -129,6 +129,7 @@ def sensitivity(
     done, failed = sensitivities.refit(base, runner, trials, mcmc)
     runs = {BASE: run_of(base), **done}
     tables = {"trials": sensitivities.trial_table(trials, runs), **compare(runs, model_of(base))}
+    tables["selectivity"] = sensitivities.selectivity_table(runs)
     return new_analysis(
         "sensitivity",
         base,
@@ -148,6 +149,7 @@ def retrospective(
     peels: int = 5,
     *,
     mcmc: bool = False,
+    project: int = 0,
     engine: str = "stanli",
     seed: int = 1,
     resume: FilePath | None = None,
@@ -160,6 +162,7 @@ def retrospective(
         fit: A fit, or where one is stored.
         peels: The runs leave out from 1 to this many years.
         mcmc: Sample each peel and compare posterior medians, in place of modes.
+        project: Also carry each run through the later catches, and then for this many years at the last one.
         engine: "stanli", or "cmdstan" for the compiled model.
         seed: The sampler's.
         resume: A folder that keeps finished runs, so that a later call does not repeat them.
@@ -167,16 +170,17 @@ def retrospective(
         workers: How many local processes to use.
 
     Returns:
-        The tables `mohns_rho`, `retrospective` (each peel's series), `hindcast_skill`, `hindcast` and `indices`.
+        The tables `mohns_rho`, `retrospective` (each peel's series), `hindcast_skill`, `hindcast` and `indices`;
+        and with `project`, `projections`.
 
     Raises:
         InputError: If `peels` is out of range, `mcmc` is asked of a MAP fit, every parameter is fixed, or no peel
             can be built or fitted.
     """
-    asked = within_limits("retrospective", peels=peels, mcmc=mcmc)
+    asked = within_limits("retrospective", peels=peels, mcmc=mcmc, project=project)
     base, runner = fit_and_runner(fit, Batch(resume, scheduler, workers), engine, seed)
     need_estimates(base, "retrospective runs")
-    result = peel(base, runner, asked["peels"], mcmc)
+    result = peel(base, runner, asked["peels"], mcmc, asked["project"])
     return new_analysis(
         "retrospective",
         base,

@@ -17,6 +17,7 @@ class _Options(Section):
     max_rounds: int = Field(10, ge=1, le=100)
     peels: int = Field(5, ge=1, le=100)
     mcmc: bool = False
+    project: int = Field(0, ge=0, le=100)
     values: list[float] | None = None
     count: int = Field(10, ge=1, le=10_000)
     spread: float = Field(0.05, gt=0, le=1)

@@ -58,7 +58,9 @@ def left_alone(fit: Fit, hold: Sequence[str]) -> dict[str, str]:
         elif kind == "tag":
             reasons[name] = "the fit describes the tags' own errors"
         elif kind == "composition" and not np.allclose(own["spread"], own["size"], rtol=1e-9):
-            reasons[name] = "the Dirichlet-multinomial sets its own weight"
+            reasons[name] = (
+                "the Dirichlet-multinomial sets its own weight, and the normal likelihood has no sample size"
+            )
         elif (spread[0, own.index] != spread[1, own.index]).any():
             reasons[name] = "the fit estimates its error"
         elif counts[name] < FEWEST:

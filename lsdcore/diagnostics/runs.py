@@ -26,6 +26,7 @@ from lsdcore.tables import Table
 
 Tables = dict[str, pd.DataFrame]
 BASE = "base"
+_CURVE_COLUMNS = ["panel", "line", "x_label", "x", "map"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def run_of(fit: Fit) -> Run:
     """The tables of a fit that diagnostics compare: its status, summary, data sets, main series and mode."""
     rows = fit.residuals
     data_sets = fit.data_sets
-    yearly = trajectories(fit)
+    yearly, curves = trajectories(fit), fit.table("curves")
     # A composition's sample counts once, however many cells it has. Other observations have no sample.
     counted = (rows["sample"] < 0) | ~rows.duplicated(["data_set", "sample"])
     spread = rows[counted].groupby("data_set")["spread"]
@@ -84,6 +85,7 @@ def run_of(fit: Fit) -> Run:
             "summary": fit.summary,
             "data_sets": data_sets.assign(spread=data_sets["data_set"].map(spread.mean())),
             "trajectories": yearly[yearly["quantity"].isin(main_series(fit))].assign(converged=fit.converged),
+            "selectivity": curves.loc[curves["panel"].str.startswith("Selectivity"), _CURVE_COLUMNS],
             "mode": pd.DataFrame({"value": theta_of(fit, at_mode=True)[0]}),
         }
     )

@@ -59,3 +59,11 @@ def other_definitions(base: Model, trials: Mapping[str, Built]) -> list[str]:
 def notes(trials: Mapping[str, Built]) -> list[str]:
     """What each trial's edits did, and what its model assumes that its parent does not."""
     return [f"{name}: {' '.join(built.notes)}" for name, built in trials.items() if built.notes]
+
+
+def selectivity_table(runs: Mapping[str, Run]) -> pd.DataFrame:
+    """Every run's selectivity curves at its mode."""
+    table = pd.concat(
+        [run["selectivity"].assign(run=name, converged=run.converged) for name, run in runs.items()]
+    )
+    return table[["run", *table.columns.drop("run")]]

@@ -27,6 +27,20 @@ def nll_dataset(objective: dict[str, Floats]) -> xr.Dataset:
     return xr.Dataset({"nll": (("draw", "data_set"), values, attrs)}, {"data_set": list(objective)})
 
 
+def _residual_spreads(model: Model, residuals: Floats, objective: xr.Dataset) -> dict[str, Any]:
+    """Each draw's SDNR and MAR by data set, which are NaN for a penalty or a prior."""
+    groups = model.observations.groupby("data_set", sort=False).indices
+    sdnr, mar = np.full((2, *objective["nll"].shape), np.nan)
+    for column, name in enumerate(objective["data_set"].values):
+        if len(rows := groups.get(name, ())) > 1:
+            sdnr[:, column] = residuals[:, rows].std(axis=1, ddof=1)
+            mar[:, column] = np.median(np.abs(residuals[:, rows]), axis=1)
+    return {
+        name: (("draw", "data_set"), values, {"units": "1"})
+        for name, values in (("sdnr", sdnr), ("mar", mar))
+    }
+
+
 @dataclass
 class Sample:
     """What is kept of the draws, round by round."""
@@ -92,6 +106,9 @@ class Sample:
             with np.errstate(all="ignore"):
                 evaluation = model.evaluate(block)
                 objective = nll_dataset(model.objective(block, evaluation))
+                objective = objective.assign(
+                    _residual_spreads(model, evaluation.predicted.residual, objective)
+                )
                 quantities = xr.merge([model.with_yields(block, evaluation.quantities), objective])
             return quantities, evaluation.predicted.value[::thinning].astype(np.float32)
 

@@ -6,6 +6,7 @@ import xarray as xr
 
 from lsdcore.common.arrays import QUANTILES, quantiles
 from lsdcore.fitting.result import Fit, is_sampled
+from lsdcore.interface.model import TOTAL
 
 
 def long_series(
@@ -30,9 +31,21 @@ def trajectories(fit: Fit, along: str = "year") -> pd.DataFrame:
     return long_series(fit.map, along, "map").assign(**dict.fromkeys(QUANTILES, np.nan))
 
 
+def data_set_ranges(fit: Fit) -> pd.DataFrame:
+    """The posterior of each part of the objective, and of its SDNR and MAR where the fit kept those."""
+    draws = fit.posterior[[name for name in ("nll", "sdnr", "mar") if name in fit.posterior]]
+    rows = [(TOTAL, "nll", *quantiles(draws["nll"].sum("data_set").values.ravel()))]
+    for statistic, values in draws.items():
+        ranges = quantiles(values.values.reshape(-1, values.sizes["data_set"])).T
+        rows += [(name, statistic, *own) for name, own in zip(values["data_set"].values, ranges, strict=True)]
+    return pd.DataFrame(rows, columns=["data_set", "statistic", *QUANTILES]).dropna()
+
+
 def tables(fit: Fit) -> dict[str, pd.DataFrame]:
     """The tables that are saved beside a fit, under the names of their CSV files."""
     found = {"data_sets": fit.data_sets, "residuals": fit.residuals, "trajectories": trajectories(fit)}
+    if is_sampled(fit):
+        found["data_set_ranges"] = data_set_ranges(fit)
     return {"summary": fit.summary} | {
         name: table.assign(converged=fit.converged) for name, table in found.items()
     }

@@ -71,6 +71,12 @@ def growth(file: Ledger, outline: Outline) -> dict[str, Any]:
         parameters |= _through_sets(
             file, source, sets, numbers, {"sex": SEXES, "epoch": starts, "region": outline.regions}
         )
+    if "grow_dd_on" in file and file.on("grow_dd_on", "parameters.growth_dd"):
+        (parameters["growth_dd"],) = Source("grow_dd", "growth_dd", "beta").specs(file, 1)
+        file.notes.append(
+            "Assumed: density multiplies increments by 1 - growth_dd T/T0, with T the total biomass as the year starts. "
+            "The LSD report does not print its own form, so check the fit against your run."
+        )
     sizes = [file.number(f"fpar_grow_{end}", "growth.sizes_mm") for end in "ab"]
     section = {"epochs": starts, "sizes_mm": sizes, "min_sd_mm": file.number("fpar_gmin", "growth.min_sd_mm")}
     return {"growth": section, "parameters": parameters}

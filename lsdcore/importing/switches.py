@@ -6,8 +6,6 @@ from lsdcore.common.errors import listing, raise_faults
 from lsdcore.importing.ledger import Ledger
 
 _UNSUPPORTED = {
-    "grow_dd_on": "density-dependent growth",
-    "ctl_grow_dd": "estimating density-dependent growth",
     "ctl_F": "fishing mortalities as parameters (they are solved from the catch)",
     "stochastic_on": "this stochastic mode (`lsdcore simulate` makes data from a model)",
     "stochastic_equilibrium_on": "a stochastic equilibrium (`lsdcore reference` projects with random recruitment)",
@@ -16,7 +14,7 @@ _UNSUPPORTED = {
     "proj_catch_nsl_type": "projecting NSL catch other than as a fixed tonnage",
 }
 _NOT_NEEDED = {
-    "Density-dependent growth is off.": ("bnd_grow_dd", "pri_grow_dd", "par_grow_dd"),
+    "Density-dependent growth is off.": ("ctl_grow_dd", "bnd_grow_dd", "pri_grow_dd", "par_grow_dd"),
     "F is solved from the catch, with as many Newton steps as it needs.": ("bnd_F", "par_F_ytrf", "n_newton"),
     "The first equilibrium is solved exactly, not iterated.": ("n_equilibrium", "proportion_initial_sl"),
     "The command chooses: `lsdcore fit` samples, unless it is given --map.": ("mcmc_on",),

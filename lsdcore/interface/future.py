@@ -2,6 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import ClassVar, Self
 
 import numpy as np
@@ -19,6 +20,10 @@ class Future(ABC):
     last_year: int  # the model's
     last_catch: Floats  # (sector, region, season), in tonnes
     managed: Bools  # by sector: whether a rate or a rule sets its catch
+    groups: Mapping[str, Bools] = {}  # other names, each for several sectors
+    quota_sector: str | None = (
+        None  # the one whose catch is the TACC, if the model tells it from the other managed ones
+    )
     linked: Bools  # (region, region): whether animals can pass between them, directly or not
     ever_fished: (
         Bools  # by region. One that never had a managed catch gets none in MSY or the reference levels

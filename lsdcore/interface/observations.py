@@ -12,7 +12,8 @@ from scipy.special import gammaln
 from lsdcore.common.arrays import Floats, Ints
 
 #: `kind` is index, composition or tag. `group` is a sex or stage, and `bin` a size or age. The cells of
-#: one composition are consecutive and share a `sample`, and `size` is its sample size.
+#: one composition are consecutive and share a `sample`, and `size` is its sample size. If any rows say
+#: who took a sample or where a tag was released, there is also `source`.
 COLUMNS = {
     "data_set": "",
     "kind": "",
@@ -29,8 +30,9 @@ COLUMNS = {
 
 def stack(parts: list[pd.DataFrame]) -> pd.DataFrame:
     """Each kind's rows as one table of `COLUMNS`, with a blank where a kind lacks a column."""
+    columns = COLUMNS | ({"source": ""} if any("source" in part for part in parts) else {})
     filled = [
-        pd.DataFrame({name: part.get(name, blank) for name, blank in COLUMNS.items()})
+        pd.DataFrame({name: part.get(name, blank) for name, blank in columns.items()})
         for part in parts
         if len(part)
     ]
@@ -71,6 +73,12 @@ def log_student(observed: Floats, predicted: Floats, scale: Floats, df: float) -
     """residual = log(observed / predicted) / scale, and nll = log(scale) + (df + 1) / 2 log(1 + residual^2 / df)."""
     residual = np.log(observed / predicted) / scale
     return Predicted(predicted, scale, residual, np.log(scale) + (df + 1) / 2 * np.log1p(residual**2 / df))
+
+
+def normal(observed: Floats, predicted: Floats, sd: Floats) -> Predicted:
+    """residual = (observed - predicted) / sd, and nll = log(sd) + residual^2 / 2."""
+    residual = (observed - predicted) / sd
+    return Predicted(predicted, sd, residual, np.log(sd) + residual**2 / 2)
 
 
 def robust_normal(observed: Floats, predicted: Floats, sd: Floats) -> Predicted:
@@ -145,8 +153,8 @@ def replicate(table: pd.DataFrame, predicted: Predicted, rng: np.random.Generato
         size = table.at[rows[0], "size"]
         effective = spread[rows[0]]
         shares = value[rows]
-        if not np.isclose(size, effective) and min(size, effective) > 1:
+        if not np.isclose(size, effective) and size > effective > 1:
             shares = rng.dirichlet(shares * size * (effective - 1) / (size - effective))
-        count = max(1, round(size))
+        count = max(1, round(max(size, effective)))
         new[rows] = rng.multinomial(count, shares / shares.sum()) / count
     return new

@@ -63,6 +63,10 @@ class StructuredModel(Model):
     def replayer(self, theta: Floats) -> Replayer:
         """The fitted history, ready to be run again with some of it changed."""
 
+    def thresholds(self, future: StructuredFuture, quantities: xr.Dataset) -> dict[str, Floats]:
+        """The model's own (draw, region) reference rates, from the stock after its last year."""
+        return {}
+
     def with_yields(self, theta: Floats, quantities: xr.Dataset) -> xr.Dataset:
         future = self.first_future(theta)
         periods = periods_of(range(future.year, future.last_year + 1))
@@ -81,6 +85,7 @@ class StructuredModel(Model):
             "Umsy": (total["managed_catch_t"] / total["exploitable_biomass_t"], "1"),
             "Bcurr_over_Bmsy": (quantities["Bcurr"].values / total["biomass_t"], "1"),
         }
+        levels |= {name: (values, "1") for name, values in self.thresholds(future, quantities).items()}
         if self.has_published_rates:  # these are of the coming year, for which the last catch stands in
             coming = future.advance(
                 future.last_catch[..., None], future.next_deviation(np.zeros_like(found["biomass_t"]))

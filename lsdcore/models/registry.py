@@ -15,7 +15,7 @@ from lsdcore.interface.model import Model, ModelSettings, SamplerSettings
 from lsdcore.models.shared.reading import Wanted, read_all
 from lsdcore.tables import Table, check_ignored
 
-EXAMPLES = ("cra4", "two_regions", "wcsi_hake")
+EXAMPLES = ("cra4", "cra4_2005", "two_regions", "wcsi_hake")
 _ROUNDS = ("first_draws", "max_draws")  # of sampling until the chains mix, which a set number of draws ends
 FilePath = str | os.PathLike[str]
 

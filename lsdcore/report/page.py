@@ -1,21 +1,23 @@
 """The order and the captions of a fit's `report.html`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from lsdcore.fitting.exports import trajectories
+from lsdcore.common.formatting import interval
+from lsdcore.fitting.exports import data_set_ranges, trajectories
 from lsdcore.fitting.result import Fit, is_sampled, model_of, theta_of
 from lsdcore.interface.model import TOTAL
 from lsdcore.interface.observations import composition_means
 from lsdcore.pages.page import Page
-from lsdcore.report import data_figures, sampler_figures, stock_figures
+from lsdcore.report import data_figures, residual_figures, sample_figures, sampler_figures, stock_figures
 from lsdcore.report.words import DEFINITIONS, FLATTERING, main_rows, summary_view
 from lsdcore.storage.provenance import recorded
 
 MOST_PARAMETER_PANELS = 48
+_BOXES = "Residuals at the mode: medians, with their quartiles and 90% ranges."
 
 
 def headed_page(attrs: Mapping[Any, Any], simulated: bool, title: str, folder: Path) -> Page:
@@ -75,7 +77,20 @@ def _stock(page: Page, fit: Fit, shown: str) -> None:
     if "dynamic_B0_t" in fit.map:
         caption += f" Dynamic B0 is the biomass had there been no fishing. {FLATTERING}"
     for region in each_region(page, yearly):
-        page.figure(stock_figures.series(yearly[yearly["region"] == region]), f"stock-{region}", caption)
+        own = yearly[yearly["region"] == region]
+        levels = (
+            fit.posterior[[name for name in ("SSB0", "U40") if name in fit.posterior]]
+            .sel(region=region)
+            .median()
+        )
+        page.figure(stock_figures.series(own, float(levels.get("SSB0", 0))), f"stock-{region}", caption)
+        if "U40" in levels:
+            curve = fit.table("curves").query("panel == 'Stock and recruits'")
+            page.figure(
+                stock_figures.status_and_recruits(own, float(levels["U40"]), curve),
+                "status-and-recruits",
+                "Left: above U40 is overfishing. Right: each year class, against the spawning biomass that made it.",
+            )
         if seasonal is not None and region != TOTAL:
             page.figure(
                 stock_figures.seasonal(seasonal[seasonal["region"] == region]),
@@ -90,7 +105,25 @@ def _data(page: Page, fit: Fit, shown: str) -> None:
     table = table.set_axis(["Part of the objective", "−log L", "Observations", "SDNR", "MAR"], axis=1)
     caption = "At the mode. An index is weighted well when its SDNR is near 1 and its MAR near 0.67."
     page.table(table, caption, {"−log L": ".2f", "SDNR": ".2f", "MAR": ".2f"})
+    if is_sampled(fit):
+        ranges = data_set_ranges(fit)
+        ranges["text"] = [interval(row.median, row.q05, row.q95) for row in ranges.itertuples()]
+        wide = (
+            ranges.groupby(["data_set", "statistic"], sort=False)["text"]
+            .first()
+            .unstack(sort=False, fill_value="")
+        )
+        headers = {"data_set": "Part of the objective", "nll": "−log L", "sdnr": "SDNR", "mar": "MAR"}
+        page.table(
+            wide.reset_index().rename(columns=headers),
+            "The same over the posterior: medians, with 90% ranges.",
+        )
     rows: pd.DataFrame = fit.residuals
+    if len(rows):
+        caption = (
+            "Quantiles of the standardised residuals at the mode. Normal ones would follow the black line."
+        )
+        page.figure(residual_figures.quantile_plots(rows), "quantile-plots", caption)
     if (rows["year"] > 0).any():
         page.figure(data_figures.extent(rows), "data-extent", "The years that each data set covers.")
     composition = rows["kind"] == "composition"
@@ -109,12 +142,29 @@ def _data(page: Page, fit: Fit, shown: str) -> None:
             "compositions",
             caption,
         )
+        _samples(page, own, model_of(fit).bin_label)
     if len(own := rows[composition & rows["bin"].isna()]):
         page.heading("Sex ratios", 3)
         page.figure(data_figures.sex_ratios(own), "sex-ratios", f"Points are observations. {shown}")
     if len(own := rows[rows["kind"] == "tag"]):
         page.heading("Tags", 3)
         page.figure(data_figures.tags(own), "tags", "Growth of tagged lobsters, at the mode.")
+        if figure := residual_figures.of_tags(own):
+            page.figure(figure, "tag-residuals", _BOXES)
+
+
+def _samples(page: Page, rows: pd.DataFrame, label_of: Callable[[str], str]) -> None:
+    if "source" in rows and rows["source"].nunique() > 1:
+        page.figure(residual_figures.by_source(rows), "residuals-by-source", _BOXES)
+    if len(aged := rows[rows["data_set"].map(label_of).str.startswith("Age")]):
+        page.figure(residual_figures.by_cohort(aged), "residuals-by-cohort", _BOXES)
+    for name, own in rows.groupby("data_set", sort=False):
+        for part, cells in own.groupby(pd.factorize(own["sample"])[0] // sample_figures.MOST_SAMPLES):
+            page.figure(
+                sample_figures.each_sample(cells, str(name), label_of(str(name))),
+                f"samples-{name}" + (f"-{part + 1}" if part else ""),
+                "Each sample's proportions (grey) and their prediction at the mode (blue), scaled to its own highest.",
+            )
 
 
 def _parameters(page: Page, fit: Fit) -> None:
@@ -128,6 +178,18 @@ def _parameters(page: Page, fit: Fit) -> None:
     if not is_sampled(fit):
         page.text("Traces, and priors beside posteriors, need MCMC: fit again without --map.")
         return
+    main = {name: fit.posterior[name] for name in model.headline if name in fit.posterior}
+    page.figure(
+        sampler_figures.running_quantiles(
+            {
+                name: own.values.reshape(*own.shape[:2], -1)[..., -1]
+                for name, own in main.items()
+                if own.std() > 1e-12
+            }
+        ),
+        "running-quantiles",
+        "The 5%, 50% and 95% points of the draws so far, a colour a chain, for the whole stock. They should level off together.",
+    )
     free = model.parameters.free
     chosen = [i for i, p in enumerate(free) if p.family not in model.quiet_if_fixed] or list(range(len(free)))
     draws = theta_of(fit).reshape(fit.posterior.sizes["chain"], fit.posterior.sizes["draw"], -1)

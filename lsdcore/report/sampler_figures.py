@@ -1,12 +1,14 @@
 """Traces, and priors beside posteriors."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lsdcore.common.arrays import Floats
+from lsdcore.common.arrays import Floats, quantiles
 from lsdcore.interface.parameters import Parameter, prior_density
-from lsdcore.pages.plotting import BLACK, BLUE, VERMILION, even_panels
+from lsdcore.pages.plotting import BLACK, BLUE, PALETTE, VERMILION, even_panels
 
 
 def _label(parameter: Parameter) -> str:
@@ -37,4 +39,18 @@ def priors_and_posteriors(parameters: list[Parameter], draws: Floats, mode: Floa
         ax.set_title(_label(parameter), fontsize=8)
         ax.xaxis.set_major_locator(MaxNLocator(4))
     figure.supylabel("Density", x=0.005, fontsize=9)
+    return figure
+
+
+def running_quantiles(draws: Mapping[str, Floats]) -> Figure:
+    """Each chain's median and 90% range over its draws so far. `draws` are (chain, draw), by label."""
+    figure, axes = even_panels(len(draws), height=2.2)
+    for ax, (label, values) in zip(axes, draws.items(), strict=True):
+        counts = np.unique(np.linspace(min(10, values.shape[1]), values.shape[1], 60).astype(int))
+        so_far = np.array(
+            [quantiles(values[:, :count], axis=1) for count in counts]
+        )  # (count, quantile, chain)
+        for chain in range(len(values)):
+            ax.plot(counts, so_far[..., chain], color=PALETTE[chain % len(PALETTE)], linewidth=0.8)
+        ax.set(xlabel="Draws so far", ylabel=label)
     return figure

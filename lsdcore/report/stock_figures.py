@@ -1,5 +1,6 @@
 """Figures of the estimated stock and its processes."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -23,6 +24,8 @@ LABELS = {
     "spawning_biomass_t": "Spawning biomass (t)",
     "SSB_over_B0": "Spawning biomass over B0 (ratio)",
     "total_biomass_t": "Total biomass (t)",
+    "male_biomass_t": "Total biomass by sex (t)",
+    "male_vulnerable_biomass_t": "Adjusted vulnerable biomass by sex (t)",
     "immature_biomass_t": "Immature biomass (t)",
     "total_numbers": "Total numbers (fish)",
     "B_over_Bmsy": "B/Bmsy (ratio)",
@@ -57,13 +60,20 @@ def estimate(ax: Axes, x: pd.Series, rows: pd.DataFrame, colour: str, label: str
     band(ax, x, rows[["q05", "median" if sampled else "map", "q95"]].to_numpy().T, colour, label, **line)
 
 
-def series(table: pd.DataFrame) -> Figure:
-    """One region's series by year, with the mode dotted over the posterior."""
+def series(table: pd.DataFrame, unfished_spawners: float | None = None) -> Figure:
+    """One region's series by year, with the mode dotted over the posterior, and any limits on spawning biomass."""
     names = [name for name in LABELS if name in set(table["quantity"])]
     figure, axes = even_panels(len(names), columns=2, height=2.4)
     for ax, name in zip(axes, names, strict=True):
         rows = table[table["quantity"] == name]
-        estimate(ax, rows["year"], rows, BLUE)
+        estimate(ax, rows["year"], rows, BLUE, "Males" if name.startswith("male_") else "")
+        if len(females := table[table["quantity"] == f"fe{name}"]):
+            estimate(ax, females["year"], females, VERMILION, "Females", linestyle="--")
+            ax.legend(loc="upper right")
+        if name == "spawning_biomass_t" and unfished_spawners and "SSB_over_B0" not in names:
+            for level in (0.2, 0.1):
+                label, colour = _LEVELS[level]
+                ax.axhline(level * unfished_spawners, color=colour, linestyle="--", linewidth=1, label=label)
         if rows["median"].notna().any():
             ax.plot(rows["year"], rows["map"], color=BLACK, linestyle=":", linewidth=1)
         if len(unfished := table[table["quantity"] == _UNFISHED.get(name)]):
@@ -99,4 +109,37 @@ def processes(table: pd.DataFrame) -> Figure:
         ax.set(title=title, xlabel=rows["x_label"].iloc[0], ylabel=rows["y_label"].iloc[0])
         if 1 < rows["line"].nunique() <= 10:
             ax.legend()
+    return figure
+
+
+def status_and_recruits(yearly: pd.DataFrame, threshold: float, curve: pd.DataFrame) -> Figure:
+    """An age model's path against its target and U40, and its year classes about the stock-recruit curve."""
+    sampled = yearly["median"].notna().any()
+    wide = yearly.pivot_table("median" if sampled else "map", "year", "quantity")
+    figure, (status, recruits) = even_panels(2, height=3.8)
+    path = wide[["SSB_over_B0", "exploitation_rate"]].dropna()
+    status.plot(*path.to_numpy().T, "o-", color=GREY, markersize=3, linewidth=0.8)
+    status.plot(*path.iloc[-1], "o", color=BLACK)
+    for year in (path.index[0], path.index[-1]):
+        status.annotate(str(year), path.loc[year], (4, 4), textcoords="offset points", size=8)
+    for level, (label, colour) in _LEVELS.items():
+        status.axvline(level, color=colour, linestyle="--", linewidth=1, label=label)
+    status.axhline(threshold, color=BLACK, linestyle=":", linewidth=1, label="U40")
+    status.set(
+        title="Status", xlabel="SSB/B0", ylabel=LABELS["exploitation_rate"], xlim=(0, None), ylim=(0, None)
+    )
+    status.legend(loc="upper right")
+
+    estimate(recruits, curve["x"], curve, BLUE)
+    points = wide[["SSB_over_B0", "year_class_strength"]].dropna()
+    parents, strength = points.to_numpy().T
+    expected = np.interp(parents, curve["x"], curve["median" if sampled else "map"])
+    recruits.plot(parents, strength * expected, "o", color=BLACK, markersize=3)
+    recruits.set(
+        title="Stock and recruits",
+        xlabel="SSB/B0",
+        ylabel="Recruits (share of R0)",
+        xlim=(0, None),
+        ylim=(0, None),
+    )
     return figure

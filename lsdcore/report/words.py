@@ -25,6 +25,8 @@ DEFINITIONS = {
     "Fmsy": "The fishing rate that gives MSY",
     "Bcurr_over_Bmsy": "Current biomass over Bmsy",
     "Fcurr_over_Fmsy": "The last year's fishing rate over Fmsy",
+    "U40": "The overfishing threshold: the steady exploitation rate that leaves 40% of B0",
+    "Ucurr_over_U40": "The last year's exploitation rate over U40",
     "Ucurr_weighted": "The coming year's seasonal exploitation rates at the last catch, weighted by biomass",
     "Ucurr_AW": "The coming year's AW exploitation rate at the last catch",
     "Ucurr": "The whole of the last year's catch over its mean exploitable biomass",

@@ -43,3 +43,11 @@ array[n_steps] int last_fishery;
 array[n_years, n_fisheries] int fishery_curve;
 array[n_years] vector[n_fisheries] catch_t;
 real max_exploitation;
+
+// Priors on sums of the sexes' M: their average, or their difference.
+int<lower=0> n_M_priors;
+array[2] int M_by_sex_at;
+array[n_M_priors] vector[2] M_prior_shares;
+array[n_M_priors] int M_prior_logged;
+vector[n_M_priors] M_prior_centre;
+vector[n_M_priors] M_prior_sd;

@@ -21,7 +21,9 @@ int<lower=0> n_deviations;
 array[n_deviations] int estimated_deviation_at;
 
 // Each distinct morph, transition, life, curve and gear is built once, and places point to them.
-// A morph is a set of growth parameters, and a transition is a morph over a step of some length.
+// A morph is a set of growth parameters, and a transition is a morph over a span of years or moults.
+int<lower=0, upper=1> by_moults;
+int<lower=0> growth_dd_at;  // 0 unless growth depends on density
 real alpha_size;  // mm: the sizes at which the yearly increments are parameters
 real beta_size;
 int<lower=1> n_morphs;
@@ -32,7 +34,7 @@ array[n_morphs] int growth_cv_at;
 array[n_morphs] int growth_obs_sd_at;
 int<lower=1> n_transitions;
 array[n_transitions] int transition_morph;
-vector[n_transitions] transition_dt;
+vector[n_transitions] transition_span;
 vector[n_transitions] transition_min_sd;  // mm
 // While growth changes gradually, two transitions are mixed. The mixtures are numbered after the transitions.
 int<lower=0> n_mixtures;
@@ -48,6 +50,7 @@ array[n_lives] int maturity_50_at;
 array[n_lives] int maturity_95_add_at;
 array[n_lives] int M_at;
 vector[n_lives] life_dt;
+vector[n_lives] maturity_scale;  // of the logistic curve
 array[n_steps * n_regions] int place_life;
 
 // Selectivity curves, for `selectivity_curve`.
@@ -65,10 +68,14 @@ array[n_gears, 3] int second_vulnerability_at;
 array[n_gears] vector[3 * n_bins] legal_size;  // the share of each cell above the size limit
 array[n_gears] vector[3 * n_bins] retained;  // the share that the size-limited fishery keeps
 vector[n_gears] handling_mortality;
-array[n_steps * n_regions] int place_gear;
+array[n_steps * n_regions] int place_gear;  // the first fleet's
+int<lower=1> n_fleets;
+array[n_steps * n_regions, n_fleets] int fleet_gear;
+array[n_steps * n_regions] vector[n_fleets] fleet_share;  // of the SL catch
 
 // The size-limited (SL) and non-size-limited (NSL) catches, in t.
 int<lower=0, upper=1> instantaneous;
+int<lower=0, upper=1> half_catch;  // whether mid-season is after half the catch, or half the mortality
 int<lower=0> newton_iterations;
 real max_exploitation;
 vector[n_steps * n_regions] sl_catch;

@@ -31,19 +31,43 @@ matrix transition_matrix(vector expected, vector spread, vector inner_edges) {
   return append_row(below, rep_row_vector(1, n)) - append_row(rep_row_vector(0, n), below);
 }
 
-// A matrix for each pair of `morph` and `dt`: new size ~ Normal(size + increment, growth_sd / sqrt(dt)).
-// Then a matrix for each mixture: (1 - share) G[early] + share G[late]. The last four arguments are by morph.
-array[] matrix growth_transitions(vector sizes, vector inner_edges, array[] int morph, vector dt, vector min_sd,
-                                  array[] int early, array[] int late, vector share, real a, real b,
-                                  vector at_a, vector ratio, vector shape, vector cv) {
+// max(increment, 0), with the corner rounded: a moult never shrinks a lobster.
+vector never_shrinking(vector increment) {
+  return (increment + sqrt(square(increment) + 1e-4)) / 2;
+}
+
+// What crowding multiplies increments by, where `density` is total biomass over its unfished level.
+real growth_slowing(real dependence, real density) {
+  return fmax(1 - dependence * density, 0);
+}
+
+// Over a `span` of years or moults: new size ~ Normal(size + slowing increment, growth_sd / sqrt(span)).
+matrix growth_matrix(vector sizes, vector inner_edges, real span, real min_sd, int by_moults, real slowing,
+                     real a, real b, real at_a, real ratio, real shape, real cv) {
   int n = rows(sizes);
-  array[size(morph) + rows(share)] matrix[n, n] growth;
+  matrix[n, n] growth;
+  if (span == 0) {
+    growth = diag_matrix(rep_vector(1, n));
+  } else {
+    vector[n] increment = growth_increment(sizes, rep_vector(span, n), a, b, at_a, ratio, shape);
+    if (by_moults) increment = never_shrinking(increment);
+    increment *= slowing;
+    growth = transition_matrix(sizes + increment, growth_sd(increment, cv, rep_vector(min_sd, n)) / sqrt(span),
+                               inner_edges);
+  }
+  return growth;
+}
+
+// A matrix for each pair of `morph` and `span`, and then for each mixture: (1 - share) G[early] + share G[late].
+// The last four arguments are by morph.
+array[] matrix growth_transitions(vector sizes, vector inner_edges, array[] int morph, vector span, vector min_sd,
+                                  array[] int early, array[] int late, vector share, int by_moults, real slowing,
+                                  real a, real b, vector at_a, vector ratio, vector shape, vector cv) {
+  array[size(morph) + rows(share)] matrix[rows(sizes), rows(sizes)] growth;
   for (k in 1:size(morph)) {
     int m = morph[k];
-    vector[n] increment = growth_increment(sizes, rep_vector(dt[k], n), a, b, at_a[m], ratio[m], shape[m]);
-    vector[n] expected = sizes + increment;
-    vector[n] spread = growth_sd(increment, cv[m], rep_vector(min_sd[k], n)) / sqrt(dt[k]);
-    growth[k] = transition_matrix(expected, spread, inner_edges);
+    growth[k] = growth_matrix(sizes, inner_edges, span[k], min_sd[k], by_moults, slowing, a, b,
+                              at_a[m], ratio[m], shape[m], cv[m]);
   }
   for (k in 1:rows(share)) growth[size(morph) + k] = (1 - share[k]) * growth[early[k]] + share[k] * growth[late[k]];
   return growth;

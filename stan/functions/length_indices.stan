@@ -6,13 +6,24 @@ int LEGAL_NUMBERS() { return 2; }
 int PRE_RECRUITS() { return 3; }
 int RECRUITS() { return 4; }
 
-// Each probe's reading, from the numbers N at the start of its step, or N sqrt(survival) at the middle:
-//   vulnerable biomass = sum(N sqrt(survival) sl_weight)
+// The numbers in the middle of a step: after half of its mortality, or half of its deaths by exploitation.
+vector mid_step(int half_catch, vector numbers, vector fished, vector survival) {
+  vector[rows(numbers)] left;
+  if (half_catch) {
+    left = numbers .* (1 - fished / 2);
+  } else {
+    left = numbers .* sqrt(survival);
+  }
+  return left;
+}
+
+// Each probe's reading, from the numbers N at the start of its step, or those at the middle:
+//   vulnerable biomass = sum(middle sl_weight)
 //   legal numbers      = sum(N legal_size)
-//   pre-recruits       = sum(N sqrt(survival) exposed (1 - legal_size))
-// `present` and `survival` are by place, `recruits` by region and year, and the last three by gear.
-vector probed_abundance(array[] int kind, array[] int time, array[] int region, array[] int place_gear,
-                        array[] vector present, array[] vector survival, array[] vector recruits,
+//   pre-recruits       = sum(middle exposed (1 - legal_size))
+// `present`, `fished` and `survival` are by place, `recruits` by region and year, and the last three by gear.
+vector probed_abundance(array[] int kind, array[] int time, array[] int region, array[] int gear, int half_catch,
+                        array[] vector present, array[] vector fished, array[] vector survival, array[] vector recruits,
                         array[] vector sl_weight, array[] vector exposed, array[] vector legal_size) {
   vector[size(kind)] abundance;
   for (i in 1:size(kind)) {
@@ -20,13 +31,14 @@ vector probed_abundance(array[] int kind, array[] int time, array[] int region, 
       abundance[i] = recruits[region[i], time[i]];
     } else {
       int p = (time[i] - 1) * size(recruits) + region[i];
-      int g = place_gear[p];
+      int g = gear[i];
       if (kind[i] == VULNERABLE_BIOMASS()) {
-        abundance[i] = dot_product(present[p] .* sqrt(survival[p]), sl_weight[g]);
+        abundance[i] = dot_product(mid_step(half_catch, present[p], fished[p], survival[p]), sl_weight[g]);
       } else if (kind[i] == LEGAL_NUMBERS()) {
         abundance[i] = dot_product(present[p], legal_size[g]);
       } else if (kind[i] == PRE_RECRUITS()) {
-        abundance[i] = dot_product(present[p] .* sqrt(survival[p]), exposed[g] .* (1 - legal_size[g]));
+        abundance[i] = dot_product(mid_step(half_catch, present[p], fished[p], survival[p]),
+                                   exposed[g] .* (1 - legal_size[g]));
       }
     }
   }

@@ -16,6 +16,11 @@ real log_student_nll(vector observed, vector log_predicted, vector spread, real 
   return sum(log(spread)) + (df + 1) / 2 * sum(log1p(square((log(observed) - log_predicted) ./ spread) / df));
 }
 
+// sum(log s + (error / s)^2 / 2), where s is `spread`.
+real normal_nll(vector error, vector spread) {
+  return sum(log(spread)) + 0.5 * dot_self(error ./ spread);
+}
+
 // sum(log(variance) / 2 - log(exp(-error^2 / (2 variance)) + 0.01)). The 0.01 limits an outlier's pull.
 real robust_normal_nll(vector error, vector variance) {
   return 0.5 * sum(log(variance ./ square(exp(-0.5 * square(error) ./ variance) + 0.01)));

@@ -15,10 +15,10 @@ vector of_stage(vector cells, int stage) {
   return cells[((stage - 1) * n + 1):(stage * n)];
 }
 
-// P(an immature female matures in a step) = dt logistic(size), for each element of the last three arguments.
-array[] vector maturation(vector sizes, vector dt, vector size_50, vector add_95) {
-  array[rows(dt)] vector[rows(sizes)] maturing;
-  for (k in 1:rows(dt)) maturing[k] = dt[k] * logistic_curve(sizes, size_50[k], add_95[k]);
+// P(an immature female matures in a step) = scale logistic(size), for each element of the last three arguments.
+array[] vector maturation(vector sizes, vector scale, vector size_50, vector add_95) {
+  array[rows(scale)] vector[rows(sizes)] maturing;
+  for (k in 1:rows(scale)) maturing[k] = scale[k] * logistic_curve(sizes, size_50[k], add_95[k]);
   return maturing;
 }
 

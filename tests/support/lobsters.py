@@ -1,5 +1,6 @@
 """Small length-structured models with random settings."""
 
+import tomllib
 from itertools import product
 
 import numpy as np
@@ -212,3 +213,41 @@ def random_points(model, seed, count=3):
     """Unbounded parameter values near the starts."""
     start = model.parameters.unbounded(model.parameters.start)
     return start + np.random.default_rng(seed).normal(0, 0.03, (count, len(start)))
+
+
+def with_options(folder, seed):
+    """A random model of two seasons, with moults, fleets, sectors or crowding as the seed's bits choose."""
+    path = random_model(folder, 4 * (seed % 3) + 12 * (seed % 5))
+    rng, values = np.random.default_rng(seed), tomllib.loads(path.read_text())
+    moults, fleets, crowded, exploitation = (bool(seed >> bit & 1) for bit in range(4))
+    tables = {name: pd.read_csv(folder / f"{name}.csv") for name in ("catch", "length_frequency", "tags")}
+    catch, lengths, tags = tables.values()
+    values["parameters"]["common_sd"] = {"start": 1.3}
+    lengths["source"] = np.where(lengths["sample"] % 2, "logbook", "observer")
+    lengths["weight"] *= lengths["sex"].map({"male": 1.0, "immature": 0.4, "mature": 0.8})
+    tags["area"] = rng.choice(["912", "913"], len(tags))
+    if exploitation:
+        values["catch"] |= {"method": "exploitation", "mid_season": "half_catch"}
+    if moults:
+        values["growth"] |= {"moults": {}, "min_sd_mm": 0.8, "min_sd_form": "lsd"}
+        values["maturity"]["per"], values["lengths"]["likelihood"] = "step", "normal"
+        del values["sex_ratios"]
+        tags["moults"] = rng.integers(0, 4, len(tags))
+    if fleets or crowded:
+        del values["parameters"]["U0"]
+    if crowded:
+        values["parameters"]["growth_dd"] = {"start": 0.3}
+        values["reserves"], values["growth"]["gradual"] = {}, []
+    if fleets:
+        values["fleets"], values["catch"]["sectors"] = ["pots", "divers"], True
+        values["parameters"]["sel_mode_divers"] = {"start": 66}
+        for number, index in enumerate(own for own in values["indices"].values() if "lag" not in own):
+            index["fleet"] = values["fleets"][number % 2]
+        second = catch.assign(fleet="divers", mls_male_mm=62, sl_catch_t=rng.uniform(0, 30, len(catch)))
+        catch = pd.concat([catch.assign(fleet="pots"), second])
+        sl, nsl = catch.pop("sl_catch_t"), catch.pop("nsl_catch_t")
+        tables["catch"] = catch.assign(
+            commercial_t=0.8 * sl, recreational_t=0.2 * sl, customary_t=0.3 * nsl, illegal_t=0.7 * nsl
+        )
+        lengths["fleet"] = np.where(lengths["sample"] < 3, "pots", "divers")
+    return write_model(folder, values, **tables)

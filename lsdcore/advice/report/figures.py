@@ -83,7 +83,12 @@ def status(history: pd.DataFrame, indicators: pd.DataFrame, biomass_label: str, 
             linewidth=0.9,
             label=label,
         )
-    if "B_R" in values.index:
+    if "U40" in values.index:
+        ax.axvline(
+            0.4 * values.at["SSB0", "median"], color=GREY, linewidth=0.9, linestyle="--", label="40% B0"
+        )
+        _level(ax, values.at["U40", "median"], "U40")
+    elif "B_R" in values.index:
         ax.axvline(values.at["B_R", "median"], color=GREY, linewidth=0.9, linestyle="--", label="B_R")
         _level(ax, values.at[f"U_R{ending}", "median"], f"U_R{ending}")
     ax.set(xlabel=biomass_label, ylabel=LABELS[series], xlim=(0, None), ylim=(0, None))

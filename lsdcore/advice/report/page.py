@@ -41,7 +41,7 @@ def _rate_ending(analysis: Analysis) -> str:
 def _labels(analysis: Analysis) -> dict[str, str]:
     biomass = analysis.attrs["biomass"]
     rate = RATES[_rate_ending(analysis)][0]
-    names = [name for name in ("spawning_biomass_t", "catch_t", rate) if name != biomass]
+    names = [name for name in ("spawning_biomass_t", "catch_t", rate, "recruitment") if name != biomass]
     names = [name for name in names if name in set(analysis["history"]["quantity"])]
     return {
         "biomass_t": LABELS[biomass],
@@ -66,12 +66,16 @@ def _in_two(page: Page, table: pd.DataFrame, values: str, risks: str) -> None:
 def _level_lines(indicators: pd.DataFrame, spawning_apart: bool) -> dict[str, dict[str, float]]:
     """The levels to rule across each series. The limits go on biomass if that is the spawning biomass."""
     median = indicators.drop_duplicates("quantity").set_index("quantity")["median"]
-    limits = {f"{n}% SSB0": n / 100 * median["SSB0"] for n in (20, 10)}
+    limits = {
+        f"{name} limit, {n}% SSB0": n / 100 * median["SSB0"] for name, n in (("Soft", 20), ("Hard", 10))
+    }
     lines = {"spawning_biomass_t": limits, "biomass_t": {} if spawning_apart else limits}
     if "B_R" in median:
         lines["biomass_t"]["B_R"] = median["B_R"]
         for ending, (series, *_) in RATES.items():
             lines[series] = dict(median.filter([f"U_R{ending}"]))
+    if "U40" in median:
+        lines["exploitation_rate"] = {"U40": median["U40"]}
     return lines
 
 
@@ -88,7 +92,8 @@ def project(page: Page, analysis: Analysis) -> None:
         indicators = tables.part(analysis["indicators"], region, case)
         lines = _level_lines(indicators, spawning_apart="spawning_biomass_t" in labels)
         page.figure(figures.trajectories(past, ahead, "option", labels, lines), f"projections-{name}", _BANDS)
-        caption = "Biomass against exploitation, by medians. Bars are 90% ranges. Right of B_R and below U_R is good."
+        good = "40% B0 and below U40" if (indicators["quantity"] == "U40").any() else "B_R and below U_R"
+        caption = f"Biomass against exploitation, by medians. Bars are 90% ranges. Right of {good} is good."
         page.figure(
             figures.status(past, indicators, labels["biomass_t"], _rate_ending(analysis)),
             f"status-{name}",

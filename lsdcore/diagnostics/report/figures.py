@@ -95,6 +95,36 @@ def overlay(series: pd.DataFrame, results: Mapping[str, str] | None = None) -> F
     return figure
 
 
+def selectivity(table: pd.DataFrame) -> Figure:
+    """Each curve in every run."""
+    groups = table.groupby(["panel", "line"], sort=False)
+    styles = {name: _line(i) for i, name in enumerate(table.loc[table["run"] != BASE, "run"].unique())}
+    figure, axes = panels(len(groups), height=2.5)
+    for ax, ((panel, line), rows) in zip(axes, groups, strict=True):
+        for name, own in rows.groupby("run", sort=False):
+            style = styles.get(name, {"color": BLACK, "linewidth": 2.4, "zorder": 1.9})
+            ax.plot(own["x"], own["map"], gid=flagged(str(name), own["converged"].all()), **style)
+        ax.set(title=f"{panel}\n{line}", xlabel=rows["x_label"].iloc[0], ylabel="Selectivity (share)")
+    _legend(figure)
+    return figure
+
+
+def peel_projections(table: pd.DataFrame) -> Figure:
+    """One region's projections from each run. The full fit's range is shaded."""
+    groups = table.groupby("quantity", sort=False)
+    figure, axes = panels(len(groups), height=3)
+    for ax, (quantity, rows) in zip(axes, groups, strict=True):
+        for i, (year, own) in enumerate(rows.groupby("last_year", sort=False)):
+            style = _line(i - 1) if i else {"color": BLACK, "linewidth": 2.4}
+            ax.plot(own["year"], own["median"], gid=flagged(f"To {year}", own["converged"].all()), **style)
+            if not i:
+                ax.fill_between(own["year"], own["q05"], own["q95"], color=BLACK, alpha=0.12, linewidth=0)
+        ax.set(ylabel=LABELS.get(str(quantity), "Biomass, B (t)"), ylim=(0, None))
+        year_axis(ax)
+    _legend(figure)
+    return figure
+
+
 def rounds(table: pd.DataFrame, tolerance: float) -> Figure:
     """Each data set's weight round by round, and the change that its residuals still call for."""
     figure, (weights, wanted) = panels(2, height=max(3, 0.2 * table["data_set"].nunique()))

@@ -13,6 +13,7 @@ from lsdcore.diagnostics.runs_test import LEVEL
 from lsdcore.fitting.analysis import Analysis
 from lsdcore.interface.model import TOTAL
 from lsdcore.pages.page import Page
+from lsdcore.report.words import whole_stock
 from lsdcore.storage.provenance import recorded
 
 
@@ -90,6 +91,10 @@ def sensitivity(page: Page, analysis: Analysis) -> None:
     )
     page.table(tables.brief(analysis), "The whole stock at each mode. Biomass and MSY are in tonnes.")
     _overlays(page, analysis)
+    if len(curves := analysis.tables.get("selectivity", ())):
+        page.figure(
+            figures.selectivity(curves), "sensitivity-selectivity", "Selectivity in each run, at its mode."
+        )
     _side_by_side(
         page,
         tables.side_by_side(comparison),
@@ -105,6 +110,16 @@ def sensitivity(page: Page, analysis: Analysis) -> None:
 def retrospective(page: Page, analysis: Analysis) -> None:
     """Add the peels and their hindcasts."""
     add_peels(page, analysis.tables, analysis["indices"])
+    if "projections" in analysis.tables:
+        caption = (
+            "Each run carried through the catches that followed, and then on at the last one, with its own size limits "
+            "and random recruitment. Lines are medians, and the full fit's 90% range is shaded."
+        )
+        page.figure(
+            figures.peel_projections(whole_stock(analysis["projections"])),
+            "retrospective-projections",
+            caption,
+        )
 
 
 def profile(page: Page, analysis: Analysis) -> None:

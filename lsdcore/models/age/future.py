@@ -98,6 +98,7 @@ class AgeFuture(StructuredFuture):
 
         measures = fishery_of(dynamics, previous, self._last)
         measures["managed_catch_t"] = measures["catch_t"]
+        measures["recruitment"] = np.broadcast_to(recruits, measures["catch_t"].shape)
         measures["index_biomass_t"] = index_biomass(measures)
         return _as_one_region(measures | self._cpue())
 

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from lsdcore.common.arrays import Floats
+from lsdcore.common.errors import InputError
 from lsdcore.interface.parameters import Parameters
 from lsdcore.models.age.biology import Biology
 from lsdcore.models.age.data import Data
@@ -36,6 +37,10 @@ class Layout:
         self.b0 = parameters.at("B0")
         self.steepness = parameters.at("steepness")
         self.m = [parameters.at("M", sex=sex) for sex in sexes]
+        if settings.mortality.priors and (len(set(self.m)) < 2 or min(self.m) >= len(parameters.free)):
+            raise InputError(
+                f'{source}: the priors under [mortality] need an estimated M for each of two sexes. Set M = {{ by = ["sex"] }}.'
+            )
         self.ycs = np.array([parameters.at("ycs", year=year) for year in settings.year_classes])
         self.curves = [
             [_curve_positions(parameters, gear.curve, label, sex) for sex in sexes]

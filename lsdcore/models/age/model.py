@@ -11,9 +11,9 @@ from lsdcore.common.arrays import Floats
 from lsdcore.interface.curve import Curve
 from lsdcore.interface.model import Evaluation, Model
 from lsdcore.interface.observations import Predicted, stack
-from lsdcore.interface.parameters import Parameters
+from lsdcore.interface.parameters import Parameters, penalty
 from lsdcore.interface.specification import lognormal_from_cv
-from lsdcore.interface.structured import StructuredModel, biomass_indices, shortfall_penalty
+from lsdcore.interface.structured import StructuredFuture, StructuredModel, biomass_indices, shortfall_penalty
 from lsdcore.models.age import notes, peeling, simulated, stan_data
 from lsdcore.models.age.curves import process_curves
 from lsdcore.models.age.data import check_data
@@ -25,6 +25,7 @@ from lsdcore.models.age.observations import Sampled, index_rows, predicted_indic
 from lsdcore.models.age.quantities import index_biomass, quantities
 from lsdcore.models.age.replay import AgeReplayer
 from lsdcore.models.age.settings import AgeSettings
+from lsdcore.models.age.threshold import rate_at_target
 from lsdcore.models.shared.covariate_tables import as_files
 from lsdcore.models.shared.lookup import scaled
 from lsdcore.tables import Table
@@ -76,6 +77,12 @@ class AgeModel(StructuredModel):
         if serial := self.layout.serial:
             deviations = np.log(theta[:, serial.at] / self.layout.serial_median)
             penalties["serial year classes"] = serial.penalty(theta, deviations, self.layout.serial_sd)
+        if priors := self.settings.mortality.priors:
+            male, female = theta[:, self.layout.m].T
+            values = {"average": (male + female) / 2, "difference": male - female}
+            penalties |= {
+                f"prior on the {name} of M": penalty(prior, values[name]) for name, prior in priors.items()
+            }
         return Evaluation(quantities(dynamics, history), self._predicted(dynamics, history), penalties)
 
     def _predicted(self, dynamics: Dynamics, history: list[Fished]) -> Predicted:
@@ -127,6 +134,10 @@ class AgeModel(StructuredModel):
 
     def first_future(self, theta: Floats) -> AgeFuture:
         return AgeFuture(Dynamics(self.layout, theta), self.parameters)
+
+    def thresholds(self, future: StructuredFuture, quantities: xr.Dataset) -> dict[str, Floats]:
+        rate = rate_at_target(future, quantities["SSB0"].values.T).T
+        return {"U40": rate, "Ucurr_over_U40": quantities["Ucurr"].values / rate}
 
     def replayer(self, theta: Floats) -> AgeReplayer:
         return AgeReplayer(Dynamics(self.layout, theta))

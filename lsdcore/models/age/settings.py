@@ -9,6 +9,7 @@ from lsdcore.common.names import name_key
 from lsdcore.common.settings import Section
 from lsdcore.common.years import check_span
 from lsdcore.interface.model import TOTAL, ModelSettings
+from lsdcore.interface.specification import Prior
 from lsdcore.models.shared.covariate_settings import Covariate
 from lsdcore.models.shared.epochs import Blend, Epochs
 from lsdcore.models.shared.fields import Likelihood, Positive, Year, Years
@@ -74,6 +75,19 @@ class Maturity(Section):
         if {name for name, value in self if value is not None} not in ({"table"}, {BOTH}, {"male", "female"}):
             raise ValueError("give table, or both, or male and female.")
         return self
+
+
+class Mortality(Section):
+    """Priors on the two sexes' M, as in Table A.1 of Dunn et al. (2023). They add to any on each sex's own."""
+
+    average_prior: tuple[Literal["normal", "lognormal"], Positive, Positive] | None = None
+    difference_prior: tuple[Literal["normal"], float, Positive] | None = None  # of male less female
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        """Those that are set."""
+        both = {"average": self.average_prior, "difference": self.difference_prior}
+        return {name: prior for name, prior in both.items() if prior}
 
 
 class Recruitment(Section):
@@ -154,6 +168,7 @@ class AgeSettings(ModelSettings):
     growth: dict[Sex, Growth]
     length_weight: dict[Sex, tuple[Positive, Positive]]  # kg = a * cm ** b
     maturity: Maturity
+    mortality: Mortality = Mortality()
     recruitment: Recruitment = Recruitment()
     catch: Catch = Catch()
     fisheries: dict[str, Gear] = Field(min_length=1)

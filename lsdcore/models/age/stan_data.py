@@ -24,6 +24,7 @@ def population_data(layout: Layout) -> dict[str, Any]:
         "spawning_step": layout.spawning_step + 1,
         "spawning_timing": settings.spawning.timing,
         **_cells(layout),
+        **_mortality_priors(layout),
         "B0_at": layout.b0 + 1,
         "steepness_at": layout.steepness + 1,
         "ycs_at": layout.ycs + 1,
@@ -180,4 +181,17 @@ def _compositions(layout: Layout, sampled: list[Sampled]) -> dict[str, Any]:
         "sample_series": np.array(series, dtype=int),
         "sample_curve": np.array(curves, dtype=int),
         "sample_counts": np.reshape(counts, (-1, widest)),
+    }
+
+
+def _mortality_priors(layout: Layout) -> dict[str, Any]:
+    priors = layout.settings.mortality.priors
+    shares = {"average": [0.5, 0.5], "difference": [1.0, -1.0]}
+    return {
+        "n_M_priors": len(priors),
+        "M_by_sex_at": [layout.m[0] + 1, layout.m[-1] + 1],
+        "M_prior_shares": np.reshape([shares[name] for name in priors], (-1, 2)),
+        "M_prior_logged": np.array([kind == "lognormal" for kind, *_ in priors.values()], dtype=int),
+        "M_prior_centre": np.array([centre for _, centre, _ in priors.values()], dtype=float),
+        "M_prior_sd": np.array([sd for *_, sd in priors.values()], dtype=float),
     }

@@ -92,6 +92,13 @@ class Averages:
 
     def _gear(self, gears: Sequence[Gear]) -> Gear:
         """A mean size limit would be no limit that ever held, so each bin gets its mean share kept instead."""
+        if gears[0].fleets:
+            return replace(
+                gears[0],
+                fleets=tuple(self._gear(own) for own in zip(*(gear.fleets for gear in gears), strict=True)),
+                shares=tuple(np.mean([gear.shares for gear in gears], axis=0)),
+                effort=self._each_mean([gear.effort for gear in gears]),
+            )
         sizes = self.fitted.schedule.sizes
         kept = np.mean([gear.legal_size(sizes)[_SEX_ROWS] * gear.kept for gear in gears], axis=0)
         seasons = [self._each_mean(own) for own in zip(*(gear.vulnerability for gear in gears), strict=True)]

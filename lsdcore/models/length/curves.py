@@ -23,7 +23,8 @@ def process_curves(schedule: Schedule, theta: Floats) -> Iterator[Curve]:
     for region in range(len(schedule.regions)):
         for step in schedule.baseline_steps:
             yield from _biology(schedule, theta, step, region, seen)
-            yield from _selectivity(schedule, theta, step, region, seen)
+            for fleet in range(len(schedule.settings.fleets) or 1):
+                yield from _selectivity(schedule, theta, step, region, fleet, seen)
     for region, numbers in enumerate(Dynamics(schedule, theta).start()):
         title = f"Starting numbers{_where(schedule, region)}"
         for stage, values in zip(STAGES, np.split(numbers / 1000, len(STAGES), axis=1), strict=True):
@@ -39,25 +40,31 @@ def _biology(
     schedule: Schedule, theta: Floats, step: Step, region: int, seen: set[tuple[object, ...]]
 ) -> Iterator[Curve]:
     """Growth and maturation that are not yet in `seen`. The first region's need no label."""
-    sizes = schedule.sizes
+    sizes, settings = schedule.sizes, schedule.settings
+    each = "a moult" if settings.growth.moults else "a year"
     life = step.lives[region]
     label = _when(schedule, step) + (_where(schedule, region) if region else "")
     for sex, (morph, _, later_share) in zip(SEXES, life.growth, strict=True):
         if not later_share and _is_new(seen, "growth", sex, morph):
-            expected, sd = growth.increment(theta, morph, schedule.settings.growth, sizes, 1.0)
-            yield Curve("Growth", sex + label, SIZE, "Mean increment (mm a year)", sizes, expected)
-            yield Curve("Spread of growth", sex + label, SIZE, "Sd of increment (mm a year)", sizes, sd)
+            expected, sd = growth.increment(theta, morph, settings.growth, sizes, 1.0)
+            title = "Growth, uncrowded" if schedule.growth_dd else "Growth"
+            yield Curve(title, sex + label, SIZE, f"Mean increment (mm {each})", sizes, expected)
+            yield Curve("Spread of growth", sex + label, SIZE, f"Sd of increment (mm {each})", sizes, sd)
     if max(life.maturity) < schedule.blended.count and _is_new(seen, "maturity", life.maturity):
         values = selectivity(sizes, theta, life.maturity)
-        yield Curve("Maturation", f"female{label}", SIZE, "Maturing (share a year)", sizes, values)
+        yield Curve(
+            "Maturation", f"female{label}", SIZE, f"Maturing (share a {settings.maturity.per})", sizes, values
+        )
 
 
 def _selectivity(
-    schedule: Schedule, theta: Floats, step: Step, region: int, seen: set[tuple[object, ...]]
+    schedule: Schedule, theta: Floats, step: Step, region: int, fleet: int, seen: set[tuple[object, ...]]
 ) -> Iterator[Curve]:
     """A region's curves that are not yet in `seen`."""
-    by_stage = dict(zip(STAGES, step.gears[region].curves, strict=True))
+    by_stage = dict(zip(STAGES, step.gears[region].of_fleet(fleet).curves, strict=True))
     title = f"Selectivity{_where(schedule, region)}"
+    if schedule.settings.fleets:
+        title += f", {schedule.settings.fleets[fleet]}"
     label = (" SS" if step.season == "SS" else "") + _when(schedule, step)
     for stage, curve in by_stage.items():
         if max(curve) < schedule.blended.count and _is_new(seen, "selectivity", region, curve):

@@ -9,8 +9,9 @@ import pandas as pd
 from lsdcore.common.errors import listing, raise_faults, year_ranges
 from lsdcore.common.names import name_key
 from lsdcore.models.length import schemas
+from lsdcore.models.length.fleets import absent_fleets
 from lsdcore.models.length.nested import nested_settings, unmatched_keys
-from lsdcore.models.length.settings import SEASONS, STAGES, WHOLE_YEAR, Index, LengthSettings
+from lsdcore.models.length.settings import SEASONS, SECTORS, STAGES, WHOLE_YEAR, Index, LengthSettings
 from lsdcore.models.shared.covariate_tables import wanted_covariates
 from lsdcore.models.shared.covariates import Covariates
 from lsdcore.models.shared.indices import wanted_index
@@ -18,21 +19,26 @@ from lsdcore.models.shared.lookup import unknown_keys
 from lsdcore.models.shared.reading import Checker, Wanted
 from lsdcore.tables import Table
 
-SAMPLE_KEYS = ["sample", "region", "year", "season"]
+SAMPLE_KEYS = ["sample", "source", "fleet", "region", "year", "season"]
 
 
 def wanted_tables(settings: LengthSettings) -> dict[str, Wanted]:
     """The tables that the settings name, by their role."""
-    wanted = {"catch": Wanted(settings.catch.table, schemas.CATCH)}
+    catch = schemas.CATCH_BY_SECTOR if settings.catch.sectors else schemas.CATCH
+    lengths, ratios = schemas.LENGTHS, schemas.SEX_RATIOS
+    if settings.fleets:
+        catch, lengths, ratios = map(schemas.by_fleet, (catch, lengths, ratios))
+    tags = schemas.TAGS.plus(schemas.MOULTS) if settings.growth.moults else schemas.TAGS
+    wanted = {"catch": Wanted(settings.catch.table, catch)}
     for name, index in settings.indices.items():
         wanted[f"index {name}"] = wanted_index(
             index.table, schemas.INDICES, index.column, index.sd_column, errors=("sd",)
         )
     optional = [
         (settings.catch.retention_table, schemas.RETENTION),
-        (settings.lengths and settings.lengths.table, schemas.LENGTHS),
-        (settings.sex_ratios and settings.sex_ratios.table, schemas.SEX_RATIOS),
-        (settings.tags and settings.tags.table, schemas.TAGS),
+        (settings.lengths and settings.lengths.table, lengths),
+        (settings.sex_ratios and settings.sex_ratios.table, ratios),
+        (settings.tags and settings.tags.table, tags),
     ]
     wanted |= {schema.role: Wanted(str(path), schema) for path, schema in optional if path}
     return wanted | wanted_covariates(settings.covariates)
@@ -77,6 +83,7 @@ def check_data(settings: LengthSettings, tables: Mapping[str, Table], source: st
     )
     check.labels_in_settings()
     raise_faults(check.faults)
+    raise_faults(absent_fleets(settings, data.catch, data.indices, lengths, ratios))
     rows = {"catch": data.catch, "lengths": lengths, "sex_ratios": ratios}
     rows |= {f"indices.{name}": own for name, own in data.indices.items()}
     data.notes.extend(unmatched_keys(settings, rows))
@@ -107,6 +114,10 @@ class _Checker(Checker):
             self.refuse(table, rows.index[split & whole], "season", problem)
         return rows
 
+    def of_fleets(self, table: Table) -> pd.DataFrame:
+        rows = self.placed(table, table.frame)
+        return self.labelled(table, rows, "fleet", self.settings.fleets) if self.settings.fleets else rows
+
     def binned(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         edges = np.array(self.settings.bins.edges[:-1])
         nearest = np.abs(rows["size_lower_mm"].to_numpy()[:, None] - edges).argmin(axis=1)
@@ -120,18 +131,32 @@ class _Checker(Checker):
 
     def catch(self, table: Table) -> pd.DataFrame:
         before = len(self.faults)
-        rows = self.placed(table, table.frame)
+        rows = self.of_fleets(table)
+        for kind in ("sl", "nsl") if self.settings.catch.sectors else ():
+            columns = [f"{sector}_t" for sector, own in SECTORS.items() if own == kind]
+            rows = rows.assign(**{f"{kind}_catch_t": rows[columns].sum(axis=1)})
         if len(self.faults) > before:  # a misplaced row would be reported again as a missing one
             return rows
-        have = set(zip(rows["region"], rows["year"], rows["season"], strict=True))
-        for region in self.settings.region_names:
-            lacking = [
-                f"{y} {s}" for y in self.years for s in self.settings.seasons(y) if (region, y, s) not in have
-            ]
-            if lacking:
+        for fleet in self.settings.fleets:
+            if fleet not in set(rows["fleet"]):
                 self.faults.append(
-                    f"{table.name}: {region} has no catch for {listing(lacking)}. Add the rows, with 0 for no catch."
+                    f"{table.name} has no rows for the fleet {fleet}. Add them, or remove it from fleets."
                 )
+        for region in self.settings.region_names:
+            here = rows[rows["region"] == region]
+            # A fleet may be absent from a region altogether, but not from some of its steps.
+            parts = (
+                {f"{name} in {region}": own for name, own in here.groupby("fleet")} if "fleet" in here else {}
+            )
+            for name, own in (parts or {region: here}).items():
+                have = set(zip(own["year"], own["season"], strict=True))
+                lacking = [
+                    f"{y} {s}" for y in self.years for s in self.settings.seasons(y) if (y, s) not in have
+                ]
+                if lacking:
+                    self.faults.append(
+                        f"{table.name}: {name} has no catch for {listing(lacking)}. Add the rows, with 0 for no catch."
+                    )
         return rows
 
     def retention(self, table: Table) -> pd.DataFrame:
@@ -162,10 +187,10 @@ class _Checker(Checker):
         return rows.sort_values(["region", "year", "season"])
 
     def composition(self, table: Table) -> pd.DataFrame:
-        rows = self.placed(table, table.frame)
-        return self.samples(
-            table, self.binned(table, rows) if "size_lower_mm" in rows else rows, SAMPLE_KEYS, "weight"
-        )
+        rows = self.of_fleets(table).fillna({"source": ""})
+        if "size_lower_mm" not in rows:
+            return self.samples(table, rows, SAMPLE_KEYS, "weight")
+        return self.samples(table, self.binned(table, rows), SAMPLE_KEYS, "weight", sized_by=["sex"])
 
     def tags(self, table: Table) -> pd.DataFrame:
         rows = table.frame

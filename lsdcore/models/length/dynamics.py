@@ -3,7 +3,9 @@
 Written apart from the Stan program, which every fit is checked against.
 """
 
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from lsdcore.common.arrays import Floats
 from lsdcore.models.length.processes import Processes
 from lsdcore.models.length.steady_state import steady_numbers
 from lsdcore.models.length.steps import Step
+
+_TOLERANCE, _MOST_ROUNDS = 1e-8, 40  # of the steady density
 
 
 class Dynamics(Processes):
@@ -28,7 +32,49 @@ class Dynamics(Processes):
         """
         steps = steps or self.schedule.first_year
         survival = [self._starting_survival(step, fished) for step in steps]
-        return steady_numbers(self, steps, survival, self.r0 if recruits is None else recruits)
+        return self.steady(steps, survival, self.r0 if recruits is None else recruits)
+
+    def steady(self, steps: list[Step], survival: list[Floats], recruits: Floats) -> Floats:
+        """As `steady_numbers`. Where growth depends on density, a secant search finds the density that gives itself."""
+        if not self.schedule.growth_dd:
+            return steady_numbers(self, steps, survival, recruits)
+        density, slope, last = np.ones(survival[0].shape[:2]), 0.0, None
+        for _ in range(_MOST_ROUNDS):
+            numbers = steady_numbers(self.crowded(density), steps, survival, recruits)
+            found = numbers @ self.weight / self._unfished_biomass
+            if not (np.abs(found - density) > _TOLERANCE).any():
+                break
+            if last is not None:
+                slope = np.clip((found - last[1]) / (density - last[0] + 1e-30), -20, 0)
+            density, last = density + (found - density) / (1 - slope), (density, found)
+        return numbers
+
+    def among(self, numbers: Floats) -> Self:
+        """The processes of a year that starts with these numbers."""
+        return (
+            self.crowded(numbers @ self.weight / self._unfished_biomass) if self.schedule.growth_dd else self
+        )
+
+    def with_efforts(self, steps: list[Step], efforts: Floats) -> tuple[Self, list[Step]]:
+        """The same steps, in which a rate is shared among the fleets as the (step, region, fleet, draw) `efforts`."""
+        positions = self.theta.shape[1] + np.arange(efforts[..., 0].size).reshape(efforts.shape[:3])
+        known = [
+            replace(
+                step,
+                gears=tuple(
+                    replace(gear, effort=tuple(at)) for gear, at in zip(step.gears, own, strict=True)
+                ),
+            )
+            for step, own in zip(steps, positions.tolist(), strict=True)
+        ]
+        return self.with_columns(list(efforts.reshape(positions.size, -1))), known
+
+    @cached_property
+    def _unfished_biomass(self) -> Floats:
+        """(region, draw) tonnes in all, at a density of 1."""
+        steps = self.schedule.first_year
+        survival = [self._starting_survival(step, fished=False) for step in steps]
+        return steady_numbers(self.crowded(np.ones_like(self.r0)), steps, survival, self.r0) @ self.weight
 
     def _starting_survival(self, step: Step, fished: bool) -> Floats:
         """(1 - U0 exposed retained) exp(-M dt), with no handling mortality."""

@@ -3,6 +3,7 @@
 Rates are F, or U by the exploitation method. Rates and biomass (t) are (step, region, draw).
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ from lsdcore.models.length import nsl_rates
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.fishing import NSL, SL
 from lsdcore.models.length.history import stock_measures
-from lsdcore.models.length.steady_state import steady_numbers
 from lsdcore.models.length.steps import Step
 
 HIGHEST_F = 8.0
@@ -77,7 +77,10 @@ class Equilibrium:
         """As the last call of `at`, with both fisheries at its rates, for (region, draw) recruits in place of R0."""
         assert self._last is not None
         sl_rate, nsl_rate, unsustainable, measures = self._last
-        if not self.dynamics.schedule.routes:  # then each region's stock is in proportion to its own recruits
+        schedule = self.dynamics.schedule
+        if not (
+            schedule.routes or schedule.growth_dd
+        ):  # then each region's stock is in proportion to its recruits
             return {name: values * recruits / self.dynamics.r0 for name, values in measures.items()}
         return self._measures(sl_rate, *self._year(sl_rate, nsl_rate, recruits), unsustainable)
 
@@ -97,19 +100,19 @@ class Equilibrium:
         """The (region, draw, cell) numbers at the start of the steady year, and its steps' biomass."""
         dynamics = self.dynamics
         by_step = [at_rates(dynamics, *own) for own in zip(self.steps, sl_rate, nsl_rate, strict=True)]
-        start = steady_numbers(dynamics, self.steps, [survival for survival, _ in by_step], recruits)
+        start = dynamics.steady(self.steps, [survival for survival, _ in by_step], recruits)
         start_biomass, sl_biomass, nsl_biomass = np.empty((3, *sl_rate.shape))
         numbers = start
         for at, (step, (survival, fished_share)) in enumerate(zip(self.steps, by_step, strict=True)):
             fished_numbers = numbers * fished_share
             for region, gear in enumerate(step.gears):
-                exposure = dynamics.exposure(gear)
-                fished = exposure.vulnerable(fished_numbers[region])
-                start_biomass[at, region] = exposure.sl_biomass(numbers[region])
+                fished = dynamics.exposure(gear).vulnerable(fished_numbers[region])
+                by_catch = replace(gear, effort=()) if gear.effort else gear
+                start_biomass[at, region] = dynamics.exposure(by_catch).sl_biomass(numbers[region])
                 sl_biomass[at, region] = fished[SL]
                 nsl_biomass[at, region] = fished[NSL]
             if at + 1 < len(self.steps):
-                numbers = dynamics.advance(numbers * survival, step, recruits)
+                numbers = dynamics.among(start).advance(numbers * survival, step, recruits)
         return start, _StepBiomass(start_biomass, sl_biomass, nsl_biomass)
 
 

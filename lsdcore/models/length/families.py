@@ -39,12 +39,26 @@ def families(settings: LengthSettings, data: Data) -> list[Family]:
         *_vulnerability(settings, region),
         *_observation(settings, data, peak.to_dict(), ln_r0.to_dict()),
         *_movement(settings),
+        *_if_named(settings),
         Family("no_movement", 0, _UNIT, fixed=True, support=(0, 0)),
         *data.covariates.families(),
         *serial_families(settings.covariates, settings.parameters),
         Family("sigma_R", 0.4, (0.05, 2), fixed=True, support=POSITIVE),
         Family("rec_dev", 0, (-2.3, 2.3), dims=by_year, by=("year", "region"), special=flat),
     ]
+
+
+def _if_named(settings: LengthSettings) -> list[Family]:
+    """The parameters that a model has only if its settings name them."""
+    optional = [
+        Family("common_sd", 1, (0.01, 10), ("log_uniform",), support=POSITIVE, log_scale=True),
+        Family("growth_dd", 0.2, (0, 0.95), support=(0, 0.99)),
+    ]
+    return [own for own in optional if own.name in settings.parameters]
+
+
+def _fleets(settings: LengthSettings) -> dict[str, Any]:
+    return {"fleet": settings.fleets} if settings.fleets else {}
 
 
 def _life_history(settings: LengthSettings, region: Mapping[str, Any]) -> list[Family]:
@@ -82,8 +96,8 @@ def _selectivity(settings: LengthSettings, region: Mapping[str, Any]) -> list[Fa
         "epoch": settings.epoch_starts(settings.selectivity),
     }
     curve: dict[str, Any] = {
-        "dims": {**dims, **region},
-        "by": ("sex", "epoch", "region"),
+        "dims": {**dims, **_fleets(settings), **region},
+        "by": ("sex", "epoch", "fleet", "region") if settings.fleets else ("sex", "epoch", "region"),
         "support": POSITIVE,
         "units": "mm",
     }
@@ -105,10 +119,11 @@ def _vulnerability(settings: LengthSettings, region: Mapping[str, Any]) -> list[
         "stage": STAGES,
         "season": SEASONS,
         "epoch": settings.epoch_starts(settings.vulnerability),
+        **_fleets(settings),
         **region,
     }
     seasonal = len(settings.seasons(settings.last_year)) == 2
-    by = tuple(dim for dim in dims if seasonal or dim != "season")
+    by = tuple(dim for dim in dims if dim != "fleet" and (seasonal or dim != "season"))
     chosen = settings.parameters["vuln"].by if "vuln" in settings.parameters else None
     # Whatever it varies by, one element must anchor the scale, which F and q would otherwise trade with.
     highest = {"stage": "male", "season": "AW"} if seasonal else {"stage": "male"}

@@ -3,6 +3,7 @@
 Numbers are (draw, cell). Catches and biomass are in tonnes. A `fishery` axis is SL and then NSL.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,11 +40,34 @@ class Exposure:
         discarded = 1 - retained
         sl_kill = exposed * (retained + handling * discarded)
         vulnerable = [exposed * retained * weight, exposed * weight]
+        return Exposure._built(exposed, sl_kill, vulnerable, exposed * handling * discarded * weight)
+
+    @staticmethod
+    def mixed(fleets: Sequence["Exposure"], shares: Sequence[float], effort: Floats) -> "Exposure":
+        """Several fleets as one: for the SL fishery by their (fleet, draw) `effort`, and for the NSL by `shares`."""
+        by_share = np.broadcast_to(np.array(shares)[:, None], effort.shape)
+
+        def mean(values: list[Floats], weights: Floats) -> Floats:
+            return (np.array(values) * weights[..., None]).sum(axis=0)
+
+        vulnerable = [
+            mean([own.weights[:, SL] for own in fleets], effort),
+            mean([own.weights[:, NSL] for own in fleets], by_share),
+        ]
+        return Exposure._built(
+            mean([own.exposed for own in fleets], by_share),
+            mean([own.kills[:, SL] for own in fleets], effort),
+            vulnerable,
+            mean([own.handled_weight for own in fleets], effort),
+        )
+
+    @staticmethod
+    def _built(exposed: Floats, sl_kill: Floats, vulnerable: Sequence[Floats], handled: Floats) -> "Exposure":
         killed_by_sl = [own * sl_kill for own in vulnerable]
         killed_by_nsl = [own * exposed for own in vulnerable]
         weights = np.stack([*vulnerable, *killed_by_sl, *killed_by_nsl], axis=1)
         kills = np.stack([sl_kill, exposed], axis=1)
-        return Exposure(exposed, kills, weights, exposed * handling * discarded * weight)
+        return Exposure(exposed, kills, weights, handled)
 
     def of_draws(self, at: Ints) -> "Exposure":
         """For the draws at these positions only."""
@@ -81,19 +105,33 @@ class Removal:
     sl_rate: Floats  # (draw,)
     nsl_rate: Floats
     share_taken: Floats  # (draw,): of the catch that was asked for
+    halfway: Floats | None = None  # (draw, cell) share left in mid-step, if not by half of its mortality
+    effort: Floats | None = None  # (fleet, draw) shares of the SL rate, if there are fleets
 
     def mid_step(self, numbers: Floats) -> Floats:
-        """What is left of the step's first (draw, cell) `numbers` after half of its mortality."""
-        return numbers * np.sqrt(self.survival)
+        """What is left of the step's first (draw, cell) `numbers` in its middle."""
+        return numbers * (np.sqrt(self.survival) if self.halfway is None else self.halfway)
+
+    def sampled(self) -> Floats:
+        """The (draw, cell) numbers that pots sample."""
+        return self.fished_numbers if self.halfway is None else self.mid_step(self.fished_numbers)
 
 
 def by_exploitation(
-    numbers: Floats, gear: Exposure, natural: Floats, sl: Floats, nsl: Floats, most: float
+    numbers: Floats,
+    gear: Exposure,
+    natural: Floats,
+    sl: Floats,
+    nsl: Floats,
+    most: float,
+    half_catch: bool = False,
 ) -> Removal:
     """Take the catches `sl` and `nsl` at the start of the step, before the (draw,) `natural` mortality M dt.
 
     U = catch / vulnerable biomass, both cut back alike if their sum is above `most`
     survival = (1 - U_sl sl_kill - U_nsl exposed) exp(-M dt)
+
+    With `half_catch`, mid-step is after half of those deaths by fishing, and before any natural ones.
     """
     vulnerable = gear.vulnerable(numbers)
     sl_asked = sl / (vulnerable[SL] + TINY)
@@ -103,4 +141,5 @@ def by_exploitation(
     nsl_rate = share_taken * nsl_asked
     escaping = 1 - gear.deaths(np.array([sl_rate, nsl_rate]))
     survival = escaping * np.exp(-natural)[:, None]
-    return Removal(survival, numbers, vulnerable, sl_rate, nsl_rate, share_taken)
+    halfway = (1 + escaping) / 2 if half_catch else None
+    return Removal(survival, numbers, vulnerable, sl_rate, nsl_rate, share_taken, halfway)

@@ -12,9 +12,9 @@ from lsdcore.interface.yields import maximum_yield
 from lsdcore.models.length.averages import Averages
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.equilibrium import Equilibrium
-from lsdcore.models.length.fishing import NSL, SL
-from lsdcore.models.length.history import Record, stacked, stock_measures, take_step
+from lsdcore.models.length.history import Record, efforts, fleet_measure, stacked, stock_measures, take_step
 from lsdcore.models.length.schedule import Schedule
+from lsdcore.models.length.settings import SECTORS
 from lsdcore.models.length.steady_state import linked_regions
 from lsdcore.models.length.steps import Step
 
@@ -22,10 +22,9 @@ from lsdcore.models.length.steps import Step
 class LengthFuture(StructuredFuture):
     """Starts at the model's first year. After its last, that year's steps repeat.
 
-    `catchability` gives an index's (region, draw) q and power, from its name and `theta`.
+    `catchability` gives an index's (region, draw) q and power, and its fleet, from its name and `theta`.
     """
 
-    sectors = ("sl", "nsl")
     has_size_limits = True
 
     def __init__(self, schedule: Schedule, theta: Floats, catchability: Callable[..., Any]) -> None:
@@ -39,7 +38,11 @@ class LengthFuture(StructuredFuture):
 
         self.steps = schedule.last_year
         self.seasons = tuple(step.season for step in self.steps)
-        self.managed = np.array([True, False])
+        self.sectors = tuple(schedule.sector_catch)
+        self.managed = np.array([SECTORS.get(sector, sector) == "sl" for sector in self.sectors])
+        if settings.catch.sectors:
+            self.groups = {"sl": self.managed, "nsl": ~self.managed}
+            self.quota_sector = "commercial"
         self.last_catch = self._catch_of(self.last_year)
         self.ever_fished = schedule.ever_fished
         self.most_rate = len(self.steps) * settings.catch.most
@@ -59,7 +62,9 @@ class LengthFuture(StructuredFuture):
             self.linked[np.ix_(group, group)] = True
 
         self._catchability = catchability
-        self._index = None  # the q and power of the index that is followed
+        self._index: list[Floats] = []  # the q and power of the index that is followed
+        self._fleet = 0  # that index's
+        self._last_fishery: Record = {}  # the measures of the year last fished, by step
         self._measures = stock_measures(self.dynamics, self.numbers)
         # Last year's mean vulnerable biomass over that of its first step, as (region, draw).
         self._mean_over_first = np.ones(self.numbers.shape[:2])
@@ -77,7 +82,7 @@ class LengthFuture(StructuredFuture):
         return self._catch_of(self.year)[..., None], deviation
 
     def follow(self, index: str) -> None:
-        self._index = self._catchability(index, self.dynamics.theta)
+        *self._index, self._fleet = self._catchability(index, self.dynamics.theta)
 
     def limit_sizes(self, limits: Floats) -> None:
         changes = zip(self.steps, self.schedule.last_year, limits, strict=True)
@@ -99,7 +104,7 @@ class LengthFuture(StructuredFuture):
         return twin
 
     def stock(self) -> dict[str, Floats]:
-        vulnerable = self._vulnerable(self._coming_steps()[0])
+        vulnerable = self._vulnerable(self._coming_steps()[0], self._fleet)
         now = {
             "biomass_t": self._measures["adjusted_vulnerable_biomass_t"],
             "spawning_biomass_t": self._measures["spawning_biomass_t"],
@@ -116,7 +121,8 @@ class LengthFuture(StructuredFuture):
         exploitable = fishery["start_vulnerable_t"].mean(axis=0) + 1e-30
         self.year += 1
         self._measures = stock_measures(self.dynamics, self.numbers)
-        self._sl_rate = fishery["sl_rate"]
+        cpue = self._cpues(fishery)
+        self._last_fishery = fishery
         self._mean_over_first = exploitable / (fishery["start_vulnerable_t"][0] + 1e-30)
 
         landed = fishery["sl_catch_t"] + fishery["nsl_catch_t"]
@@ -135,7 +141,10 @@ class LengthFuture(StructuredFuture):
             "aw_biomass_t": before["adjusted_vulnerable_biomass_t"],
             "production_t": change + landed.sum(axis=0) + handling_deaths,
             "index_biomass_t": fishery["vulnerable_biomass_t"].mean(axis=0),
-            **self._cpue(fishery["vulnerable_biomass_t"]),
+            "recruitment": np.broadcast_to(
+                self.dynamics.recruits(deviation[..., None])[..., 0], managed.shape
+            ),
+            **cpue,
         }
         return self._for_each_draw(fished)
 
@@ -170,7 +179,10 @@ class LengthFuture(StructuredFuture):
         return steady
 
     def _equilibrium(self, dynamics: Dynamics, steps: list[Step]) -> Equilibrium:
-        return Equilibrium(dynamics, steps, self._sl_rate, self.last_catch[NSL].T[..., None])
+        if fleets := self.schedule.settings.fleets:
+            dynamics, steps = dynamics.with_efforts(steps, efforts(self._last_fishery, fleets))
+        nsl_catch = self.last_catch[~self.managed].sum(axis=0)
+        return Equilibrium(dynamics, steps, self._last_fishery["sl_rate"], nsl_catch.T[..., None])
 
     def _fish_year(self, catch: Floats, deviation: Floats, rate: Floats | None) -> dict[str, Floats]:
         """Move the numbers through the coming year, and give the fishery's measures."""
@@ -178,11 +190,15 @@ class LengthFuture(StructuredFuture):
         if self.year <= self.last_year:
             self.dynamics.forget_gears_but([*steps, *self.steps])
         recruits = self.dynamics.recruits(deviation[..., None])[..., 0]
+        this_year = self.dynamics.among(self.numbers)
+        catch = np.broadcast_to(catch, (len(self.sectors), *catch.shape[1:]))
+        sl_catch, nsl_catch = catch[self.managed].sum(axis=0), catch[~self.managed].sum(axis=0)
         records: list[Record] = []
         for season, step in enumerate(steps):
-            sl = catch[SL, :, season] if rate is None else self._catch_at(rate, catch[SL], step, records)
-            nsl = catch[NSL, :, season]
-            self.numbers, record, _ = take_step(self.dynamics, self.numbers, step, sl, nsl, recruits)
+            sl = sl_catch[:, season] if rate is None else self._catch_at(rate, sl_catch, step, records)
+            self.numbers, record, _ = take_step(
+                this_year, self.numbers, step, sl, nsl_catch[:, season], recruits
+            )
             records.append(record)
         return stacked(records)
 
@@ -213,21 +229,31 @@ class LengthFuture(StructuredFuture):
     def _catch_of(self, year: int) -> Floats:
         """A model year's (sector, region, season) catch."""
         steps = [self.schedule.step_at[year, season] for season in self.schedule.settings.seasons(year)]
-        return np.array([self.schedule.sl_catch[steps].T, self.schedule.nsl_catch[steps].T])
+        return np.array([own[steps].T for own in self.schedule.sector_catch.values()])
 
     def _coming_steps(self) -> list[Step]:
         if self.year > self.last_year:
             return [self.schedule.with_reserves(step, self.year) for step in self.steps]
         return [step for step in self.schedule.steps if step.year == self.year]
 
-    def _vulnerable(self, step: Step) -> Floats:
-        """(region, draw) biomass that the step's SL fishery could take now."""
-        regions = zip(self.numbers, step.gears, strict=True)
+    def _vulnerable(self, step: Step, fleet: int | None = None) -> Floats:
+        """(region, draw) biomass that the step's SL fishery, or one fleet of it, could take now."""
+        gears = [gear if fleet is None else gear.of_fleet(fleet) for gear in step.gears]
+        regions = zip(self.numbers, gears, strict=True)
         return np.array([self.dynamics.exposure(gear).sl_biomass(numbers) for numbers, gear in regions])
+
+    def _cpues(self, fishery: Record) -> dict[str, Floats]:
+        """The CPUE of a year, and that of its offset year: the SS before it, and its AW."""
+        name = fleet_measure("vulnerable_biomass_t", self._fleet, self.schedule.settings.fleets)
+        found = self._cpue(fishery[name])
+        if found and len(fishery[name]) == 2 and self._last_fishery:
+            offset = np.broadcast_arrays(self._last_fishery[name][-1], fishery[name][0])
+            found["offset_cpue"] = self._cpue(np.array(offset))["cpue"]
+        return found
 
     def _cpue(self, vulnerable: Floats) -> dict[str, Floats]:
         """The mean of q B^power over the steps of a (step, region, draw) biomass."""
-        if self._index is None:
+        if not self._index:
             return {}
         q, power = self._index
         return {"cpue": (q * vulnerable**power).mean(axis=0)}

@@ -3,6 +3,7 @@
 Numbers are (region, draw, cell). A name that ends in `_t` is in tonnes.
 """
 
+from collections.abc import Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from lsdcore.common.arrays import Floats
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.fishing import NSL, SL, Exposure, Removal
+from lsdcore.models.length.settings import SEASONS
 from lsdcore.models.length.steps import Gear, Step
 
 #: Measures by name, each (region, draw).
@@ -23,9 +25,19 @@ class History:
     stock: dict[str, Floats]
     fishery: dict[str, Floats]
     recruits: Floats  # (region, draw, year)
-    caught: dict[int, Floats]  # (region, draw, cell), in the steps asked for
-    numbers: Floats  # at the end
+    caught: dict[tuple[int, int], Floats]  # (region, draw, cell), by fleet in the steps asked for
+    each_year: list[Floats]  # the numbers at the start of each year, and at the end
     every_step: list[Floats]  # the numbers at the start of each step, if asked for
+
+    @property
+    def numbers(self) -> Floats:
+        """At the end."""
+        return self.each_year[-1]
+
+
+def fleet_measure(name: str, fleet: int, fleets: Sized) -> str:
+    """The name of one fleet's own measure. Without `fleets`, that is the region's."""
+    return f"{name} {fleet}" if fleets else name
 
 
 def reconstruct(
@@ -40,7 +52,8 @@ def reconstruct(
     """
     schedule = dynamics.schedule
     recruits = dynamics.recruits(dynamics.fitted_deviations())
-    stock, fishery, every_step = [], [], []
+    stock, fishery, every_step, each_year = [], [], [], []
+    fleets = range(len(schedule.settings.fleets) or 1)
     samples = {}
     numbers = dynamics.start()
     for at, step in enumerate(schedule.steps):
@@ -48,22 +61,30 @@ def reconstruct(
             numbers = numbers + extra[at]
         if keep_numbers:
             every_step.append(numbers)
+        if step.season != SEASONS[1]:
+            each_year.append(numbers)
+            this_year = dynamics.among(numbers)
         stock.append(stock_measures(dynamics, numbers))
         arriving = recruits[..., step.year - schedule.settings.first_year]
         later, record, removals = take_step(
-            dynamics, numbers, step, schedule.sl_catch[at], schedule.nsl_catch[at], arriving
+            this_year, numbers, step, schedule.sl_catch[at], schedule.nsl_catch[at], arriving
         )
         regions = list(zip(numbers, step.gears, removals, strict=True))
         fishery.append(record | stacked([_surveyed(dynamics, *own) for own in regions]))
-        if at in sampled_steps:  # the numbers caught before discarding, per unit of rate
-            samples[at] = np.array(
-                [removal.fished_numbers * dynamics.exposure(gear).exposed for _, gear, removal in regions]
+        for fleet in (
+            fleets if at in sampled_steps else ()
+        ):  # the numbers caught before discarding, per unit of rate
+            samples[at, fleet] = np.array(
+                [
+                    removal.sampled() * dynamics.exposure(gear.of_fleet(fleet)).exposed
+                    for _, gear, removal in regions
+                ]
             )
         numbers = later
     stock.append(stock_measures(dynamics, numbers))
     samples = {at: np.broadcast_to(caught, numbers.shape) for at, caught in samples.items()}
     recruits = np.broadcast_to(recruits, (*numbers.shape[:2], recruits.shape[2]))
-    return History(_by_step(stock), _by_step(fishery), recruits, samples, numbers, every_step)
+    return History(_by_step(stock), _by_step(fishery), recruits, samples, [*each_year, numbers], every_step)
 
 
 def take_step(
@@ -76,35 +97,54 @@ def take_step(
     survivors = np.empty_like(numbers)
     removals, by_region = [], []
     for region, (own, gear) in enumerate(zip(numbers, step.gears, strict=True)):
-        removal = dynamics.fish(own, step, region, sl[region], nsl[region])
+        removal, exposure = dynamics.fish(own, step, region, sl[region], nsl[region])
         np.multiply(own, removal.survival, out=survivors[region])
         removals.append(removal)
-        by_region.append(_fishery_measures(own, dynamics.exposure(gear), removal))
+        by_region.append(_fishery_measures(dynamics, own, gear, removal, exposure))
     later = dynamics.advance(survivors, step, recruits)
     if any(share != 1 for share in step.staying_open):  # a new reserve takes its share
         later *= np.array(step.staying_open)[:, None, None]
     return later, stacked(by_region), removals
 
 
-def _fishery_measures(numbers: Floats, exposure: Exposure, removal: Removal) -> dict[str, Floats]:
+def _fishery_measures(
+    dynamics: Dynamics, numbers: Floats, gear: Gear, removal: Removal, used: Exposure
+) -> Record:
     """(draw,) measures of one region, from its (draw, cell) numbers at the start of the step."""
-    return {
+    exposure, mid_step = dynamics.exposure(gear), removal.mid_step(numbers)
+    found = {
         "sl_rate": removal.sl_rate,
         "nsl_rate": removal.nsl_rate,
         "share_taken": removal.share_taken,
         "sl_catch_t": removal.sl_rate * removal.fished_biomass[SL],
         "nsl_catch_t": removal.nsl_rate * removal.fished_biomass[NSL],
-        "handling_deaths_t": removal.sl_rate * exposure.handled_biomass(removal.fished_numbers),
+        "handling_deaths_t": removal.sl_rate * used.handled_biomass(removal.fished_numbers),
         "start_vulnerable_t": exposure.sl_biomass(numbers),
-        "vulnerable_biomass_t": exposure.sl_biomass(removal.mid_step(numbers)),
+        "vulnerable_biomass_t": exposure.sl_biomass(mid_step),
     }
+    for fleet, own in enumerate(gear.fleets):
+        assert removal.effort is not None
+        found[fleet_measure("vulnerable_biomass_t", fleet, gear.fleets)] = dynamics.exposure(own).sl_biomass(
+            mid_step
+        )
+        found[fleet_measure("effort", fleet, gear.fleets)] = removal.effort[fleet]
+    return found
+
+
+def efforts(fishery: dict[str, Floats], fleets: Sized) -> Floats:
+    """Each fleet's share of the SL rate, as (step, region, fleet, draw)."""
+    return np.stack([fishery[fleet_measure("effort", fleet, fleets)] for fleet in range(len(fleets))], axis=2)
 
 
 def _surveyed(dynamics: Dynamics, numbers: Floats, gear: Gear, removal: Removal) -> dict[str, Floats]:
     """(draw,) numbers in one region that only an index follows, and so no projection needs."""
-    legal = gear.legal_size(dynamics.schedule.sizes).ravel()
-    exposed = removal.mid_step(numbers) * dynamics.exposure(gear).exposed
-    return {"legal_numbers": numbers @ legal, "pre_recruits": exposed @ (1 - legal)}
+    found: Record = {}
+    for fleet, own in enumerate(gear.fleets or [gear]):
+        legal = own.legal_size(dynamics.schedule.sizes).ravel()
+        exposed = removal.mid_step(numbers) * dynamics.exposure(own).exposed
+        found[fleet_measure("legal_numbers", fleet, gear.fleets)] = numbers @ legal
+        found[fleet_measure("pre_recruits", fleet, gear.fleets)] = exposed @ (1 - legal)
+    return found
 
 
 def stock_measures(dynamics: Dynamics, numbers: Floats) -> Record:

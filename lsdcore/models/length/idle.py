@@ -22,6 +22,14 @@ def idle_settings(schedule: Schedule) -> Iterator[str]:
     for name in ("first_mm", "width_mm", "count"):
         if settings.bins.edges_mm and getattr(settings.bins, name) != getattr(Bins(), name):
             yield f"bins.{name} has no effect, since edges_mm lists the bins. Remove one of them."
+    if settings.growth.moults and settings.growth.min_sd_form != "lsd":
+        yield "growth.min_sd_form has no effect, since a moult's least sd is min_sd_mm itself. Remove it."
+    if (
+        settings.maturity.per == "step"
+        and len(settings.seasons(settings.last_year)) < 2
+        and not settings.trim_data
+    ):
+        yield 'maturity.per = "step" has no effect, since every step is a year. Remove it.'
     if settings.trim_data:  # the model has been cut short, and the rest may suit its full span
         return
     yield from _outside_the_years(settings)

@@ -22,6 +22,7 @@ from lsdcore.models.length import (
     predictions,
     simulated,
     stan_data,
+    stan_observations,
     steering,
     weights,
 )
@@ -85,9 +86,9 @@ class LengthModel(StructuredModel):
         return {
             **stan_data.population_data(self.schedule, morphs, self.newton_iterations),
             **stan_data.covariate_data(self.schedule),
-            **stan_data.index_data(self.indices),
-            **stan_data.composition_data(self.schedule, self.compositions),
-            **stan_data.tag_data(self.schedule, morphs, self.tags),
+            **stan_observations.index_data(self.schedule, self.indices),
+            **stan_observations.composition_data(self.schedule, self.compositions),
+            **stan_observations.tag_data(self.schedule, morphs, self.tags),
             **steering.unsteered(self.schedule),
         }
 
@@ -186,9 +187,11 @@ class LengthModel(StructuredModel):
     def evaluate(self, theta: Floats) -> Evaluation:
         dynamics = Dynamics(self.schedule, theta)
         history = reconstruct(dynamics, self.sampled_steps)
-        parts = [predictions.indices(self.indices, theta, history)] if len(self.indices) else []
-        parts += [predictions.compositions(rows, theta, history) for rows in self.compositions]
-        parts += predictions.tags(self.tags, dynamics.theta, self.settings) if len(self.tags) else []
+        parts = (
+            [predictions.indices(self.indices, self.schedule, theta, history)] if len(self.indices) else []
+        )
+        parts += [predictions.compositions(rows, self.schedule, theta, history) for rows in self.compositions]
+        parts += predictions.tags(self.tags, dynamics, history) if len(self.tags) else []
         sigma = theta[:, [self.schedule.sigma_r]]
         penalties = {
             "recruitment": (

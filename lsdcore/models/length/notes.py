@@ -21,9 +21,16 @@ def assumptions(schedule: Schedule, tags: pd.DataFrame) -> Iterator[str]:
     """Notes that follow from the settings and tables alone."""
     yield from _unestimated_recruitment(schedule)
     yield from _closed_seasons(schedule)
+    yield from _limits_on_midpoints(schedule)
     yield from _regions(schedule)
     yield from spare_settings(schedule)
     settings = schedule.settings
+    if schedule.common_sd is not None and any(
+        own and own.likelihood != "normal" for own in (settings.lengths, settings.sex_ratios)
+    ):
+        yield "common_sd does not scale the multinomial likelihoods of lengths or sex ratios, whose weights stay as given."
+    if settings.fleets:
+        yield "Vulnerable biomass is the fleets' mean, weighted by their SL catches. Projections keep the last split."
     for name, reserve in settings.reserves.items():
         if reserve.year > settings.last_year + 1:
             yield f"The reserve {name} begins in {reserve.year}, so it acts only in projections."
@@ -59,6 +66,17 @@ def _closed_seasons(schedule: Schedule) -> Iterator[str]:
                 )
 
 
+def _limits_on_midpoints(schedule: Schedule) -> Iterator[str]:
+    """In a heavily fished stock, that one bin can hold half of the legal biomass."""
+    gears = {own for step in schedule.steps for gear in step.gears for own in gear.fleets or [gear]}
+    limits = sorted({limit for gear in gears for limit in gear.size_limits} & set(schedule.sizes))
+    if limits and not schedule.settings.catch.legal_at_limit:
+        yield (
+            f"A size limit of {and_list(f'{own:g}' for own in limits)} mm is the midpoint of a bin, which is taken as all "
+            "undersized. That can change biomass greatly: try legal_at_limit = true under [catch]."
+        )
+
+
 def _regions(schedule: Schedule) -> Iterator[str]:
     if unfished := [
         name for name, own in zip(schedule.regions, schedule.ever_fished, strict=True) if not own
@@ -85,7 +103,7 @@ def growth_floor(schedule: Schedule, theta: Floats) -> Iterator[str]:
     for morph in schedule.morphs:
         expected, _ = growth.increment(theta, morph, settings, schedule.sizes, 1.0)
         binds |= theta[0, morph[GROWTH.index("growth_cv")]] * expected[0] < settings.min_sd_mm
-    if binds.any() and settings.min_sd_mm > _SMALL_FLOOR_MM:
+    if binds.any() and settings.min_sd_mm > _SMALL_FLOOR_MM and not settings.moults:
         other = "mslm" if settings.min_sd_form == "lsd" else "lsd"
         yield (
             f"The least sd of growth, {settings.min_sd_mm:g} mm, binds in {binds.sum()} of the {len(binds)} size "

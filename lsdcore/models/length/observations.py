@@ -1,6 +1,6 @@
 """The observations of a length-structured model, tied to its steps and parameters.
 
-In these tables `r`, `step`, `stage` and `cell` are positions counted from 0, and a column that is named for
+In these tables `r`, `fleet`, `step`, `stage` and `cell` are positions counted from 0, and a column that is named for
 a parameter holds its position in `theta`.
 """
 
@@ -51,6 +51,7 @@ def index_rows(data: Data, schedule: Schedule) -> pd.DataFrame:
                     "sd": row.sd,
                     "probe": PROBES.index(index.kind),
                     "r": schedule.regions.index(row.region),
+                    "fleet": _fleet(index.fleet, schedule),
                     "first": first,
                     "second": second,
                     **at,
@@ -61,6 +62,10 @@ def index_rows(data: Data, schedule: Schedule) -> pd.DataFrame:
             )
     raise_faults(faults[:5])
     return pd.DataFrame(rows)
+
+
+def _fleet(name: str | None, schedule: Schedule) -> int:
+    return schedule.settings.fleets.index(name) if name else 0
 
 
 def _steps_averaged(index: Index, year: int, season: str, schedule: Schedule) -> tuple[int, int]:
@@ -81,15 +86,19 @@ def drift_years(data: Data, schedule: Schedule, name: str, year: int) -> int:
     return int(np.clip(year - start + 1, 0, end - start + 1))
 
 
-def catchability(data: Data, schedule: Schedule, name: str, theta: Floats) -> tuple[Floats, Floats]:
-    """An index's (region, draw) q in the last year, and its power. q is NaN where the index has no data."""
+def catchability(data: Data, schedule: Schedule, name: str, theta: Floats) -> tuple[Floats, Floats, int]:
+    """An index's (region, draw) q in the last year, its power and its fleet. q is NaN where the index has no data."""
     ln_q, drift, power, _ = (
         theta[:, [schedule.parameters.at(family, index=name, region=r) for r in schedule.regions]].T
         for family in INDEX
     )
     q = np.exp(ln_q) * (1 + drift) ** drift_years(data, schedule, name, schedule.settings.last_year)
     has_data = np.isin(schedule.regions, data.indices[name]["region"])
-    return np.where(has_data[:, None], q, np.nan), power
+    return (
+        np.where(has_data[:, None], q, np.nan),
+        power,
+        _fleet(schedule.settings.indices[name].fleet, schedule),
+    )
 
 
 def length_rows(data: Data, schedule: Schedule) -> pd.DataFrame:
@@ -97,19 +106,38 @@ def length_rows(data: Data, schedule: Schedule) -> pd.DataFrame:
     section = schedule.settings.lengths
     if section is None or data.lengths is None:
         return pd.DataFrame()
+    if section.likelihood == "normal":
+        return _numbered(
+            [_whole_sample(section, rows, schedule) for _, rows in data.lengths.groupby("number")], 0
+        )
     parts = []
-    for (number, stage), rows in data.lengths.groupby(["number", "sex"]):
+    for (_, stage), rows in data.lengths.groupby(["number", "sex"]):
         sample = rows.iloc[0]
         shares = np.bincount(rows["bin"], rows["proportion"], minlength=len(schedule.sizes))
         if shares.sum() > 0:
-            first, last = tail_bins(section, stage, sample["region"], schedule)
-            pooled = np.add.reduceat(shares, [0, *range(first + 1, last + 1)])
-            bins = np.arange(first, last + 1)
-            cells = {"group": stage, "stage": STAGES.index(stage), "cell": bins, "bin": schedule.sizes[bins]}
-            parts.append(
-                _composition("lengths", section, sample, pooled, schedule, stage) | cells | {"number": number}
-            )
+            parts.append(_stage_of_sample(section, sample, stage, shares / shares.sum(), schedule))
     return _numbered(parts, 0)
+
+
+def _stage_of_sample(
+    section: Lengths, sample: pd.Series, stage: str, shares: Floats, schedule: Schedule
+) -> dict[str, Any]:
+    first, last = tail_bins(section, stage, sample["region"], schedule)
+    pooled = np.add.reduceat(shares, [0, *range(first + 1, last + 1)])
+    bins = np.arange(first, last + 1)
+    cells = {"group": stage, "stage": STAGES.index(stage), "cell": bins, "bin": schedule.sizes[bins]}
+    return _composition("lengths", section, sample, pooled, schedule, stage) | cells
+
+
+def _whole_sample(section: Lengths, rows: pd.DataFrame, schedule: Schedule) -> dict[str, Any]:
+    """For the normal likelihood: one composition over the bins of all three stages, seen or not."""
+    stages = []
+    for stage in STAGES:
+        own = rows[rows["sex"] == stage]
+        shares = np.bincount(own["bin"], own["proportion"], len(schedule.sizes)) / rows["proportion"].sum()
+        stages.append(_stage_of_sample(section, (own if len(own) else rows).iloc[0], stage, shares, schedule))
+    name = data_set_name("lengths", rows["region"].iloc[0], schedule)
+    return _joined(stages) | {"data_set": name, "normal": True}
 
 
 def tail_bins(section: Lengths, stage: str, region: str, schedule: Schedule) -> tuple[int, int]:
@@ -130,10 +158,14 @@ def sex_ratio_rows(data: Data, schedule: Schedule, first_sample: int) -> pd.Data
     if section is None or data.sex_ratios is None:
         return pd.DataFrame()
     parts = []
-    for number, rows in data.sex_ratios.groupby("number"):
+    for _, rows in data.sex_ratios.groupby("number"):
         shares = np.bincount(rows["sex"].map(STAGES.index), rows["proportion"], minlength=3)
-        cells = {"group": STAGES, "stage": -1, "cell": np.arange(3), "number": number}
-        parts.append(_composition("sex_ratios", section, rows.iloc[0], shares, schedule, "") | cells)
+        cells = {"group": STAGES, "stage": -1, "cell": np.arange(3)}
+        sample = rows.iloc[0].copy()
+        sample["weight"] = rows.drop_duplicates("sex")[
+            "weight"
+        ].mean()  # the sexes of a length sample can differ
+        parts.append(_composition("sex_ratios", section, sample, shares / shares.sum(), schedule, "") | cells)
     return _numbered(parts, first_sample)
 
 
@@ -148,6 +180,7 @@ def _composition(
     region, year, season = sample["region"], int(sample["year"]), sample["season"]
     place = f"{schedule.source}, setting '{name}.weight'"
     weight = look_up(section.weight, place, year, region=region, stage=stage, season=season)
+    origin = [sample[name] for name in ("fleet", "source") if name in sample]
     ln_theta = -1
     if section.likelihood == "dirichlet_multinomial":
         ln_theta = schedule.parameters.at(f"ln_theta_{name}", stage=stage, region=region)
@@ -157,24 +190,30 @@ def _composition(
         "region": region,
         "year": year,
         "season": season,
-        "observed": shares / shares.sum(),
+        "observed": shares,
         "size": sample["weight"] * weight,
         "step": schedule.step_at[year, season],
         "r": schedule.regions.index(region),
         "sample_weight": sample["weight"],
         "ln_theta": ln_theta,
+        "number": sample["number"],
+        "fleet": _fleet(sample.get("fleet"), schedule),
+        **({"source": ", ".join(filter(None, origin))} if origin else {}),
     }
 
 
 def _numbered(parts: list[dict[str, Any]], first: int) -> pd.DataFrame:
     if not parts:
         return pd.DataFrame()
-    sizes = [np.size(part["observed"]) for part in parts]
-    columns = {}
-    for name in parts[0]:
-        by_sample = [np.broadcast_to(part[name], size) for part, size in zip(parts, sizes, strict=True)]
-        columns[name] = np.concatenate(by_sample)
-    return pd.DataFrame(columns).assign(sample=first + np.repeat(np.arange(len(parts)), sizes))
+    return pd.DataFrame(_joined([part | {"sample": first + i} for i, part in enumerate(parts)]))
+
+
+def _joined(parts: list[dict[str, Any]]) -> dict[str, Any]:
+    """Each column of the parts end to end, with a value for every cell."""
+    return {
+        name: np.concatenate([np.broadcast_to(part[name], np.size(part["observed"])) for part in parts])
+        for name in parts[0]
+    }
 
 
 def tag_rows(data: Data, schedule: Schedule, table_name: str) -> pd.DataFrame:
@@ -184,16 +223,16 @@ def tag_rows(data: Data, schedule: Schedule, table_name: str) -> pd.DataFrame:
     tags, settings = data.tags, schedule.settings
     varies = {dim for name in GROWTH for dim in schedule.parameters.varies_by(name)}
     anomalies = schedule.effects.design("growth", settings.years)
-    regional = ("region" in varies or bool((anomalies != anomalies[0]).any())) and len(schedule.regions) > 1
+    differs = "region" in varies or bool(schedule.growth_dd) or bool((anomalies != anomalies[0]).any())
+    regional = differs and len(schedule.regions) > 1
     region = (
         _tag_regions(tags, schedule, table_name) if regional else pd.Series(schedule.regions[0], tags.index)
     )
     if "epoch" in varies and len(settings.epoch_starts(settings.growth)) > 1 and "release_year" not in tags:
         raise InputError(f"{table_name} has no column 'release_year', and growth differs by epoch. Add it.")
-    if anomalies.any() and "release_year" not in tags:
-        raise InputError(
-            f"{table_name} has no column 'release_year', and growth follows a covariate. Add it."
-        )
+    if (anomalies.any() or schedule.growth_dd) and "release_year" not in tags:
+        cause = "a covariate" if anomalies.any() else "density"
+        raise InputError(f"{table_name} has no column 'release_year', and growth follows {cause}. Add it.")
     year = tags.get("release_year", pd.Series(0, tags.index))
     keys = list(zip(tags["sex"], year, region, strict=True))
     morphs = {key: schedule.morph(*key) for key in set(keys)}
@@ -207,6 +246,10 @@ def tag_rows(data: Data, schedule: Schedule, table_name: str) -> pd.DataFrame:
         "observed": tags["recapture_mm"] - tags["release_mm"],
         "years": tags["days_at_liberty"] / DAYS_A_YEAR,
         "morph": [morphs[key] for key in keys],
+        "r": region.map(schedule.regions.index),
+        "model_year": (year - settings.first_year).clip(0, len(settings.years) - 1),
+        **({"moults": tags["moults"]} if settings.growth.moults else {}),
+        **({"source": tags["area"].fillna("")} if "area" in tags else {}),
     }
     return pd.DataFrame(rows).sort_values("morph", kind="stable")
 

@@ -60,9 +60,7 @@ def carried_on(fitted: Schedule, theta: Floats, longer: Schedule, carried: Float
 
 def adjusted_biomass(stock: Dynamics, rules: Dynamics) -> Floats:
     """(draw, region, year) tonnes: the numbers of `stock`, vulnerable as in the last year of `rules`."""
-    history = reconstruct(stock, keep_numbers=True)
-    first_steps = np.flatnonzero(np.diff([step.year for step in stock.schedule.steps], prepend=0))
-    each_year = [*(history.every_step[at] for at in first_steps), history.numbers]
+    each_year = reconstruct(stock).each_year
     biomass = [stock_measures(rules, numbers)["adjusted_vulnerable_biomass_t"] for numbers in each_year]
     return with_total(np.array(biomass)).T
 
@@ -71,7 +69,8 @@ def biomass_rules(schedule: Schedule) -> dict[str, Any]:
     """What adjusted vulnerable biomass takes from the last year, by name."""
     settings, gears = schedule.settings, schedule.last_year[0].gears
     rules: dict[str, Any] = {
-        "size limits": {gear.size_limits for gear in gears},
+        "size limits": {own.size_limits for gear in gears for own in gear.fleets or [gear]},
+        "shares of the fleets": {gear.shares for gear in gears},
         "share of berried females": {gear.berried for gear in gears},
         "retention": {gear.kept for gear in gears if np.min(gear.kept) < 1},
     }

@@ -12,6 +12,7 @@ import numpy as np
 from lsdcore.common.arrays import Floats
 from lsdcore.models.length import baranov, fishing, growth
 from lsdcore.models.length.fishing import Exposure, Removal
+from lsdcore.models.length.fleets import by_fleets
 from lsdcore.models.length.products import times
 from lsdcore.models.length.schedule import Schedule
 from lsdcore.models.length.steps import Gear, Life, Morph, Step
@@ -40,7 +41,20 @@ class Processes:
         self.r0 = np.exp(theta[:, schedule.ln_r0].T)  # (region, draw) mean recruits of each sex a year
         self._exposures: dict[Gear, Exposure] = {}
         self._maturing: dict[tuple[tuple[int, int], float], Floats] = {}
-        self._transitions: dict[tuple[Morph, float], Floats] = {}
+        self._transitions: dict[tuple[Morph, float, int], Floats] = {}
+        self.slowing: Floats | None = None  # (region, draw): what crowding multiplies increments by
+
+    def crowded(self, density: Floats) -> Self:
+        """These processes where total biomass is a (region, draw) share of its unfished level.
+
+        slowing = max(1 - growth_dd density, 0)
+        """
+        other = copy.copy(self)
+        other.slowing, other._transitions = (
+            np.maximum(1 - self.theta[:, self.schedule.growth_dd].T * density, 0),
+            {},
+        )
+        return other
 
     def with_columns(self, columns: list[Floats]) -> Self:
         """These processes with more (draw,) values after those of `theta`, for steps of one's own to point at."""
@@ -55,7 +69,12 @@ class Processes:
 
     def exposure(self, gear: Gear) -> Exposure:
         """A gear's effect on each cell: selectivity by size, times the vulnerability of its stage."""
-        if gear not in self._exposures:
+        if gear not in self._exposures and gear.fleets:
+            effort = self.theta[:, gear.effort].T if gear.effort else np.array(gear.shares)[:, None]
+            self._exposures[gear] = Exposure.mixed(
+                [self.exposure(own) for own in gear.fleets], gear.shares, effort
+            )
+        elif gear not in self._exposures:
             sizes = self.schedule.sizes
             by_stage = []
             for curve, seasons in zip(gear.curves, gear.vulnerability, strict=True):
@@ -67,29 +86,34 @@ class Processes:
 
     def forget_gears_but(self, steps: list[Step]) -> None:
         """Free the memory held for gears that these steps do not use."""
-        kept = {gear for step in steps for gear in step.gears}
+        kept = {own for step in steps for gear in step.gears for own in (gear, *gear.fleets)}
         self._exposures = {gear: own for gear, own in self._exposures.items() if gear in kept}
 
-    def transition(self, blend: Blend[Morph], dt: float) -> Floats:
-        """(draw, from, to) shares that grow from bin to bin in `dt` years. A gradual change mixes two of these."""
-        early = self._transition(blend.early, dt)
-        return early + blend.share * (self._transition(blend.late, dt) - early) if blend.share else early
+    def transition(self, blend: Blend[Morph], span: float, region: int = 0) -> Floats:
+        """(draw, from, to) shares that grow from bin to bin in a step's `span`. A gradual change mixes two of these."""
+        early = self._transition(blend.early, span, region)
+        return (
+            early + blend.share * (self._transition(blend.late, span, region) - early)
+            if blend.share
+            else early
+        )
 
-    def _transition(self, morph: Morph, dt: float) -> Floats:
-        if (morph, dt) not in self._transitions:
+    def _transition(self, morph: Morph, span: float, region: int) -> Floats:
+        slowing = None if self.slowing is None else self.slowing[region, :, None]
+        if (key := (morph, span, 0 if slowing is None else region)) not in self._transitions:
             if len(self._transitions) >= _MATRICES_A_REGION * len(self.schedule.regions):
                 del self._transitions[next(iter(self._transitions))]
-            self._transitions[morph, dt] = growth.transition(
-                self.theta, morph, self.schedule.settings.growth, self.schedule.edges, dt
+            self._transitions[key] = growth.transition(
+                self.theta, morph, self.schedule.settings.growth, self.schedule.edges, span, slowing
             )
-        return self._transitions[morph, dt]
+        return self._transitions[key]
 
     def maturing(self, life: Life) -> Floats:
-        """(draw, bin) share of immature females that mature in the step: dt times a logistic in size."""
+        """(draw, bin) share of immature females that mature in the step: by default, dt times a logistic in size."""
         key = (life.maturity, life.dt)
         if key not in self._maturing:
-            yearly = curves.selectivity(self.schedule.sizes, self.theta, life.maturity)
-            self._maturing[key] = life.dt * yearly
+            curve = curves.selectivity(self.schedule.sizes, self.theta, life.maturity)
+            self._maturing[key] = self.schedule.settings.maturity.scale(life.dt) * curve
         return self._maturing[key]
 
     def moving(self, step: Step) -> list[Floats]:
@@ -112,12 +136,22 @@ class Processes:
         sigma = self.theta[:, [self.schedule.sigma_r]]
         return self.r0[..., None] * np.exp(deviations - sigma**2 / 2)
 
-    def fish(self, numbers: Floats, step: Step, region: int, sl: Floats, nsl: Floats) -> Removal:
-        """Take catches, in tonnes, from one region's (draw, cell) numbers."""
-        catch = self.schedule.settings.catch
-        method = baranov.by_mortality if catch.method == "instantaneous" else fishing.by_exploitation
+    def fish(
+        self, numbers: Floats, step: Step, region: int, sl: Floats, nsl: Floats
+    ) -> tuple[Removal, Exposure]:
+        """Take catches, in tonnes, from one region's (draw, cell) numbers. Gives the exposure that took them too."""
+        catch, gear = self.schedule.settings.catch, step.gears[region]
         natural = step.dt * self.theta[:, step.lives[region].mortality]
-        return method(numbers, self.exposure(step.gears[region]), natural, sl, nsl, catch.most)
+
+        def take(exposure: Exposure) -> Removal:
+            if catch.method == "instantaneous":
+                return baranov.by_mortality(numbers, exposure, natural, sl, nsl, catch.most)
+            half_catch = catch.mid_season == "half_catch"
+            return fishing.by_exploitation(numbers, exposure, natural, sl, nsl, catch.most, half_catch)
+
+        if gear.fleets:
+            return by_fleets(numbers, [self.exposure(own) for own in gear.fleets], gear.shares, take)
+        return take(self.exposure(gear)), self.exposure(gear)
 
     def advance(self, survivors: Floats, step: Step, recruits: Floats) -> Floats:
         """Growth, maturation, movement and then the step's share of the year's (region, draw) recruits."""
@@ -134,12 +168,14 @@ class Processes:
         """The numbers after a step's growth and maturation."""
         grown = np.empty_like(survivors)
         for region, life in enumerate(step.lives):
-            np.concatenate(self._grow_and_mature(survivors[region], life), axis=-1, out=grown[region])
+            np.concatenate(self._grow_and_mature(survivors[region], life, region), axis=-1, out=grown[region])
         return grown
 
-    def _grow_and_mature(self, numbers: Floats, life: Life) -> list[Floats]:
+    def _grow_and_mature(self, numbers: Floats, life: Life, region: int) -> list[Floats]:
         """Each stage's (draw, bin) numbers in one region. Females mature at the size that they have grown to."""
-        male_growth, female_growth = (self.transition(blend, life.dt) for blend in life.growth)
+        male_growth, female_growth = (
+            self.transition(*own, region) for own in zip(life.growth, life.spans, strict=True)
+        )
         males, immature, mature = numbers.reshape(len(numbers), 3, -1).swapaxes(0, 1)
         males = times(males, male_growth)
         immature = times(immature, female_growth)

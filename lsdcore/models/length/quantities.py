@@ -7,6 +7,7 @@ from lsdcore.common.arrays import Floats
 from lsdcore.interface.structured import exploitation_rates, padded_to, region_labels, with_total
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.history import History, stock_measures
+from lsdcore.models.length.settings import SEXES
 from lsdcore.models.length.steps import Step
 
 RECENT_YEARS = 10
@@ -15,6 +16,10 @@ DESCRIPTIONS = {
     "spawning_biomass_t": "mature female biomass at the start of the year",
     "total_biomass_t": "biomass at the start of the year",
     "recruited_biomass_t": "biomass above the last year's SS size limits at the start of the year",
+    "male_biomass_t": "biomass of males at the start of the year",
+    "female_biomass_t": "biomass of females at the start of the year",
+    "male_vulnerable_biomass_t": "the males of adjusted vulnerable biomass",
+    "female_vulnerable_biomass_t": "the females of adjusted vulnerable biomass",
     "catch_t": "SL and NSL catch taken",
     "catch_not_taken_t": "catch that the stock could not supply",
     "handling_deaths_t": "weight of discards that died",
@@ -30,6 +35,7 @@ DESCRIPTIONS = {
 #: The series behind each reference level's letters, as in B0, SSBcurr and T0.
 _LEVELS = {"B": "adjusted_vulnerable_biomass_t", "SSB": "spawning_biomass_t", "T": "total_biomass_t"}
 _RATIOS = (("Bcurr", "B0"), ("Bcurr", "Bmin"), ("Bcurr", "Bref"), ("SSBcurr", "SSB0"), ("Tcurr", "T0"))
+_RATIOS_TO_NOW = [(f"{letters}curr", f"{letters}0now") for letters in _LEVELS]
 _REFERENCE_YEARS = (1979, 1988)  # of Bref, unless the settings give others
 
 
@@ -40,6 +46,7 @@ def quantities(dynamics: Dynamics, history: History) -> xr.Dataset:
     years = np.arange(settings.first_year, settings.last_year + 2)
     series = yearly(steps, history.stock, history.fishery)
     series["recruitment"] = with_total(np.moveaxis(history.recruits, 2, 0))[: len(years)]
+    series |= _by_sex(dynamics, history, series)
 
     variables = {}
     for name, values in series.items():
@@ -85,6 +92,17 @@ def yearly(steps: list[Step], stock: dict[str, Floats], fishery: dict[str, Float
     return series | exploitation_rates(fished)
 
 
+def _by_sex(dynamics: Dynamics, history: History, series: dict[str, Floats]) -> dict[str, Floats]:
+    """Total and adjusted vulnerable biomass, as (year, region, draw)."""
+    is_male = np.arange(len(dynamics.weight)) < len(dynamics.schedule.sizes)
+    males = [stock_measures(dynamics, numbers * is_male) for numbers in history.each_year]
+    found: dict[str, Floats] = {}
+    for name, whole in (("biomass_t", _LEVELS["T"]), ("vulnerable_biomass_t", _LEVELS["B"])):
+        male = with_total(np.array([own[whole] for own in males]))
+        found |= {f"male_{name}": male, f"female_{name}": series[whole] - male}
+    return found
+
+
 def _by_step(fishery: dict[str, Floats], regions: int) -> dict[str, Floats]:
     """(step, region, draw)."""
     series = {"vulnerable_biomass_t": with_total(fishery["vulnerable_biomass_t"])}
@@ -117,9 +135,10 @@ def _levels(dynamics: Dynamics, history: History, series: dict[str, Floats]) -> 
 
     for letters, name in _LEVELS.items():
         levels[f"{letters}curr"] = series[name][-1]
+    levels |= {f"Bcurr_{sex}": series[f"{sex}_vulnerable_biomass_t"][-1] for sex in SEXES}
     levels["Hcurr"] = series["handling_deaths_t"][-1]
     levels["Ucurr"] = series["exploitation_rate"][-1]
-    for current, reference in _RATIOS:
+    for current, reference in (*_RATIOS, *_RATIOS_TO_NOW):
         if reference in levels:
             levels[f"{current}_over_{reference}"] = levels[current] / levels[reference]
     return levels

@@ -10,9 +10,9 @@ from lsdcore.interface.replay import CAUSES, Replayer
 from lsdcore.models.length.averages import Averages
 from lsdcore.models.length.dynamics import Dynamics
 from lsdcore.models.length.equilibrium import at_rates, fishing_deaths
-from lsdcore.models.length.history import reconstruct
+from lsdcore.models.length.history import efforts, reconstruct
 from lsdcore.models.length.schedule import Schedule
-from lsdcore.models.length.steady_state import steady_numbers
+from lsdcore.models.length.settings import SEASONS
 from lsdcore.models.length.steps import Step
 
 
@@ -20,6 +20,7 @@ class _Stages(NamedTuple):
     """The numbers through one step, in order."""
 
     step: Step
+    dynamics: Dynamics  # of its year
     first: Floats
     killed: Floats  # by fishing
     survivors: Floats
@@ -37,6 +38,11 @@ class LengthReplayer(Replayer):
         self.years = settings.years
         self.dynamics = Dynamics(schedule, theta)
         history = reconstruct(self.dynamics)
+        self.steps = schedule.steps
+        if settings.fleets:
+            self.dynamics, self.steps = self.dynamics.with_efforts(
+                self.steps, efforts(history.fishery, settings.fleets)
+            )
         self.rates = np.stack([history.fishery["sl_rate"], history.fishery["nsl_rate"]], axis=1)
         self.recruits = np.moveaxis(history.recruits, 2, 0)[: len(self.years)]  # (year, region, draw)
         self.log_recruitment = np.log(self.recruits)
@@ -66,8 +72,8 @@ class LengthReplayer(Replayer):
     def budget(self) -> tuple[dict[str, Floats], Floats]:
         dynamics, recruited = self.dynamics, self._recruited_t
         by_step, biomass = [], []
-        for own in self._run(dynamics, dynamics.start(), self.schedule.steps, self.rates, self.recruits):
-            grown_legal = recruited(dynamics.grow(own.survivors * self._is_recruited, own.step))
+        for own in self._run(dynamics, dynamics.start(), self.steps, self.rates, self.recruits):
+            grown_legal = recruited(own.dynamics.grow(own.survivors * self._is_recruited, own.step))
             parts = {
                 "recruitment": recruited(own.grown) - grown_legal + recruited(own.joined - own.moved),
                 "growth": grown_legal - recruited(own.survivors),
@@ -87,8 +93,8 @@ class LengthReplayer(Replayer):
 
     def production(self, held: Collection[str], window: range, wobble: Floats | None = None) -> Floats:
         schedule, opening = self.schedule, len(self.schedule.first_year)
-        over = [step for step in schedule.steps if step.year in window]
-        averages, steps = Averages(self.dynamics), [*schedule.first_year, *schedule.steps]
+        over = [step for step in self.steps if step.year in window]
+        averages, steps = Averages(self.dynamics), [*schedule.first_year, *self.steps]
         for cause in {"growth", "mortality", "selectivity", "movement"} & set(held):
             steps = getattr(averages, cause)(steps, over)
         dynamics, first_year, steps = averages.dynamics, steps[:opening], steps[opening:]
@@ -104,7 +110,7 @@ class LengthReplayer(Replayer):
             survival = [
                 at_rates(dynamics, step, *own)[0] for step, own in zip(first_year, rates, strict=False)
             ]
-            start = steady_numbers(dynamics, first_year, survival, at_start)
+            start = dynamics.steady(first_year, survival, at_start)
         else:
             rates, start = self.rates, dynamics.start(recruits=at_start, steps=first_year)
         by_step = [self._production(own) for own in self._run(dynamics, start, steps, rates, recruits)]
@@ -134,14 +140,16 @@ class LengthReplayer(Replayer):
         self, dynamics: Dynamics, numbers: Floats, steps: list[Step], rates: Floats, recruits: Floats
     ) -> Iterator[_Stages]:
         for step, (sl_rate, nsl_rate) in zip(steps, rates, strict=True):
+            if step.season != SEASONS[1]:
+                this_year = dynamics.among(numbers)
             survival, fished_share = at_rates(dynamics, step, sl_rate, nsl_rate)
             killed = numbers * fished_share * fishing_deaths(dynamics, step, sl_rate, nsl_rate)
             survivors = numbers * survival
-            grown = dynamics.grow(survivors, step)
+            grown = this_year.grow(survivors, step)
             moved = dynamics.move(grown, step)
             joined = moved + dynamics.arriving(step, recruits[step.year - self.years[0]])
             last = joined * np.array(step.staying_open)[:, None, None]
-            yield _Stages(step, numbers, killed, survivors, grown, moved, joined, last)
+            yield _Stages(step, this_year, numbers, killed, survivors, grown, moved, joined, last)
             numbers = last
 
     def _recruited_t(self, numbers: Floats) -> Floats:

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from lsdcore.common.arrays import Floats
-from lsdcore.common.errors import InputError
+from lsdcore.common.errors import InputError, raise_faults
 from lsdcore.interface.parameters import Parameters
 from lsdcore.models.length.data import Data
 from lsdcore.models.length.families import GROWTH, movement_years
+from lsdcore.models.length.fleets import combined
 from lsdcore.models.length.recruited import open_limits
 from lsdcore.models.length.scaled import ScaledParameters, scaled_morph, scaled_step
-from lsdcore.models.length.settings import SEASONS, SEX_OF, SEXES, STAGES, WHOLE_YEAR, LengthSettings
+from lsdcore.models.length.settings import SEASONS, SECTORS, SEX_OF, SEXES, STAGES, WHOLE_YEAR, LengthSettings
 from lsdcore.models.length.steps import Gear, Life, Morph, Step
 from lsdcore.models.shared.curves import CURVES
 from lsdcore.models.shared.epochs import Blend, BlendedParameters, Epochs
@@ -35,7 +36,13 @@ class Schedule:
         self.weight = np.array([a * self.sizes**b / 1000 for a, b in length_weight])  # (stage, bin) tonnes
         self.recruit_sizes = self._recruit_sizes()
 
-        self._catch = data.catch.set_index(["year", "season", "region"]).to_dict("index")
+        self._catch: dict[
+            tuple[int, str, str], dict[str, Any]
+        ] = {}  # by year, season and region: each fleet's row
+        for row in data.catch.to_dict("records"):
+            self._catch.setdefault((row["year"], row["season"], row["region"]), {})[row.get("fleet", "")] = (
+                row
+            )
         self._kept = self._high_grading(data)
         self.blended = BlendedParameters(len(parameters.all))
         # The steps as they would be with every covariate at its baseline, and then as they were.
@@ -52,6 +59,9 @@ class Schedule:
         self.last_year = [step for step in self.baseline_steps if step.year == settings.last_year]
         self.sl_catch = self._catches("sl_catch_t")
         self.nsl_catch = self._catches("nsl_catch_t")
+        self.sector_catch = {"sl": self.sl_catch, "nsl": self.nsl_catch}
+        if settings.catch.sectors:
+            self.sector_catch = {sector: self._catches(f"{sector}_t") for sector in SECTORS}
         fished = self.sl_catch.sum(axis=0) > 0
         self.ever_fished = fished | ~fished.any()  # by region. A stock with no catch at all still has an MSY
 
@@ -87,7 +97,10 @@ class Schedule:
         self.at_r0 = self.held_at_zero & (settings.recruitment.unestimated == "R0")
         self.serial = Serial.of(parameters, self.deviations, self.estimated_deviations)
         self.recruit_design = self.effects.design("recruitment", settings.recruit_years)
+        self.common_sd = parameters.at("common_sd") if parameters.has("common_sd") else None
+        self.growth_dd = [parameters.at("growth_dd")] if parameters.has("growth_dd") else []
         self._check_movement()
+        self._check_together()
 
     def extended(self, theta: Floats) -> Floats:
         """(draw, parameter) values, followed by the blended and the scaled ones, at which the steps point too."""
@@ -120,7 +133,10 @@ class Schedule:
     def _catches(self, column: str) -> Floats:
         """(step, region), in tonnes."""
         by_step = [
-            [self._catch[step.year, step.season, region][column] for region in self.regions]
+            [
+                sum(row[column] for row in self._catch[step.year, step.season, region].values())
+                for region in self.regions
+            ]
             for step in self.steps
         ]
         return np.array(by_step, dtype=float)
@@ -133,7 +149,7 @@ class Schedule:
             season=season,
             dt=dt,
             gears=tuple(self._gear(year, season, region) for region in self.regions),
-            lives=tuple(self._life(year, region, dt) for region in self.regions),
+            lives=tuple(self._life(year, season, region, dt) for region in self.regions),
             movement=tuple(self._movement_rate(name, year) for name in settings.movement),
         )
         return self.with_reserves(step, year)
@@ -146,7 +162,7 @@ class Schedule:
         )
         return self.blended.at(before, after, share)
 
-    def _life(self, year: int, region: str, dt: float) -> Life:
+    def _life(self, year: int, season: str, region: str, dt: float) -> Life:
         settings = self.settings
         early, late, share = settings.growth.blend(year, settings.first_year)
         male, female = (
@@ -161,6 +177,7 @@ class Schedule:
             maturity=(size_50, add_95),
             mortality=self.parameters.at("M", region=region),
             dt=dt,
+            spans=(settings.growth.span("male", season, dt), settings.growth.span("female", season, dt)),
         )
 
     def _movement_rate(self, name: str, year: int) -> int:
@@ -177,9 +194,18 @@ class Schedule:
         return share
 
     def _gear(self, year: int, season: str, region: str) -> Gear:
+        rows = self._catch[year, season, region]
+        gears = {fleet: self._fleet_gear(year, season, region, fleet) for fleet in rows}
+        if not self.settings.fleets:
+            return gears[""]
+        return combined(
+            gears, {fleet: row["sl_catch_t"] for fleet, row in rows.items()}, self.settings.fleets
+        )
+
+    def _fleet_gear(self, year: int, season: str, region: str, fleet: str) -> Gear:
         settings = self.settings
         first, second = SEASONS if season == WHOLE_YEAR else (season, season)
-        row = self._catch[year, season, region]
+        row = self._catch[year, season, region][fleet]
 
         def rule(name: str) -> float:
             place = f"{self.source}, setting 'catch.{name}'"
@@ -188,7 +214,7 @@ class Schedule:
         curves, vulnerability = [], []
         for stage in STAGES:
             names = CURVES[settings.selectivity.curve]
-            labels = {"sex": SEX_OF[stage], "stage": stage, "region": region}
+            labels = {"sex": SEX_OF[stage], "stage": stage, "region": region, "fleet": fleet}
             curves.append(
                 tuple(self._at(name, settings.selectivity, year, season=first, **labels) for name in names)
             )
@@ -202,6 +228,7 @@ class Schedule:
             berried=rule("berried"),
             kept=tuple(map(tuple, self._kept[self.regions.index(region), year - settings.first_year])),
             handling=rule("handling_mortality"),
+            legal_at_limit=settings.catch.legal_at_limit,
         )
 
     def _high_grading(self, data: Data) -> Floats:
@@ -221,6 +248,22 @@ class Schedule:
         low, high = route.sizes_mm or (0, np.inf)
         by_size = route.share or (self.sizes >= low) & (self.sizes <= high)
         return np.outer(np.isin(STAGES, route.stages).astype(float), by_size)
+
+    def _check_together(self) -> None:
+        """Refuse the options that the model cannot combine."""
+        settings = self.settings
+        starts_fished = any(not own.fixed or own.start for own in (self.parameters.all[at] for at in self.u0))
+        clashes = {
+            "U0 with fleets": starts_fished and settings.fleets,
+            "U0 with growth_dd": starts_fished and self.growth_dd,
+            "reserves with growth_dd": settings.reserves and self.growth_dd,
+            "growth.gradual with growth_dd": settings.growth.gradual and self.growth_dd,
+        }
+        raise_faults(
+            f"{self.source}: the model cannot have {both}. Remove one of them."
+            for both, clash in clashes.items()
+            if clash
+        )
 
     def _check_movement(self) -> None:
         """Even at their upper bounds, the routes out of a region must not take more than it has."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lsdcore.models.length.settings import SECTORS
 from lsdcore.models.shared.columns import INDEX, LOG_SD, PROPORTION, SERIES, YEAR
 from lsdcore.tables import Column, Schema
 
@@ -25,6 +26,15 @@ STAGE = Column(
     },
 )
 SEX = Column("sex", "male or female", "text", choices={"male": ("m", "males"), "female": ("f", "females")})
+FLEET = Column("fleet", "the fleet's name", "text", synonyms=("fishery",))
+SOURCE = Column(
+    "source",
+    "the sampling programme",
+    "text",
+    required=False,
+    blanks=True,
+    synonyms=("sampling source", "programme"),
+)
 SAMPLE = Column("sample", "the sample's number or name", "text", required=False, synonyms=("sample id",))
 SAMPLE_SIZE = Column(
     "weight",
@@ -64,6 +74,16 @@ CATCH = Schema(
     ),
     key=("region", "season", "year"),
 )
+CATCH_BY_SECTOR = replace(
+    CATCH,
+    columns=(
+        *(column for column in CATCH.columns if not column.name.endswith("sl_catch_t")),
+        *(_catch(f"{own}_t", f"the {own} catch in tonnes", True, own, f"{own} catch") for own in SECTORS),
+    ),
+)
+MOULTS = Column(
+    "moults", "the number of moults at liberty", "integer", at_least=0, at_most=60, synonyms=("molts",)
+)
 _RETAINED = Column(
     "retained", "the share of legal lobsters kept", at_least=0, at_most=1, synonyms=("retention",)
 )
@@ -77,19 +97,22 @@ INDICES = Schema(
 )
 LENGTHS = Schema(
     "lengths",
-    (SAMPLE, REGION, YEAR, SEASON, SAMPLE_SIZE, STAGE, SIZE, PROPORTION),
-    key=("sample", "region", "year", "season", "sex", "size_lower_mm"),
+    (SAMPLE, SOURCE, REGION, YEAR, SEASON, SAMPLE_SIZE, STAGE, SIZE, PROPORTION),
+    key=("sample", "source", "region", "year", "season", "sex", "size_lower_mm"),
 )
 SEX_RATIOS = Schema(
     "sex_ratios",
-    (SAMPLE, REGION, YEAR, SEASON, SAMPLE_SIZE, STAGE, PROPORTION),
-    key=("sample", "region", "year", "season", "sex"),
+    (SAMPLE, SOURCE, REGION, YEAR, SEASON, SAMPLE_SIZE, STAGE, PROPORTION),
+    key=("sample", "source", "region", "year", "season", "sex"),
 )
 TAGS = Schema(
     "tags",
     (
         replace(REGION, blanks=True),
         SEX,
+        Column(
+            "area", "the area of release", "text", required=False, blanks=True, synonyms=("release area",)
+        ),
         Column("release_year", "the year of release", "year", required=False),
         Column(
             "days_at_liberty", "the days from release to recapture", above=0, synonyms=("days", "liberty")
@@ -98,3 +121,8 @@ TAGS = Schema(
         _size("recapture_mm", "the size at recapture in mm", "recapture", "recapture size"),
     ),
 )
+
+
+def by_fleet(schema: Schema) -> Schema:
+    """The same table in a model with fleets."""
+    return replace(schema.plus(FLEET), key=("fleet", *schema.key))

@@ -21,6 +21,8 @@ SEXES = ("male", "female")
 SEX_OF = {"male": "male", "immature": "female", "mature": "female"}
 SEASONS = ("AW", "SS")
 WHOLE_YEAR = "YR"
+#: Each sector, and whether its catch is size-limited (SL) or not.
+SECTORS = {"commercial": "sl", "recreational": "sl", "customary": "nsl", "illegal": "nsl"}
 
 
 class Bins(Section):
@@ -50,16 +52,38 @@ class LengthWeight(Section):
     female: tuple[Positive, Positive] = (1.3e-5, 2.5452)
 
 
+class Moults(Section):
+    """The seasons at whose end each sex moults. Defaults are those of Breen et al. (2006)."""
+
+    male: tuple[Literal["AW", "SS"], ...] = Field(("AW", "SS"), min_length=1)
+    female: tuple[Literal["AW", "SS"], ...] = Field(("SS",), min_length=1)
+
+
 class Growth(Epochs):
     """The two sizes at which yearly increments are parameters, and the least sd of an increment."""
 
     sizes_mm: tuple[Positive, Positive] = (50, 80)
     min_sd_mm: Positive = 0.0001
     min_sd_form: Literal["lsd", "mslm"] = "lsd"
+    moults: Moults | None = None  # with these, the increments are those of one moult
+
+    def span(self, sex: str, season: str, dt: float) -> float:
+        """How much growth a step has: its length in years, or its number of moults."""
+        return float(season in getattr(self.moults, sex)) if self.moults else dt
 
     def floor_mm(self, years: Floats | float) -> Floats:
         """The least of cv * increment over `years`, before the sd is divided by sqrt(years)."""
         return self.min_sd_mm * np.power(years, 1.0 if self.min_sd_form == "mslm" else 0.0)
+
+
+class Maturity(Epochs):
+    """Whether the logistic curve is the share that matures in a year, or in each step."""
+
+    per: Literal["year", "step"] = "year"
+
+    def scale(self, dt: float) -> float:
+        """What the curve is multiplied by, in a step of `dt` years."""
+        return dt if self.per == "year" else 1.0
 
 
 class Selectivity(Epochs):
@@ -81,7 +105,10 @@ class Catch(Section):
     """The table of catches, how they are taken, and what happens to lobsters that are put back."""
 
     table: str = "catch.csv"
+    sectors: bool = False  # the table has a column for each of `SECTORS`, in place of SL and NSL
     method: Literal["instantaneous", "exploitation"] = "instantaneous"
+    mid_season: Literal["half_mortality", "half_catch"] = "half_mortality"
+    legal_at_limit: bool = False  # whether a bin whose midpoint equals the size limit is legal
     newton_iterations: int | None = Field(None, ge=1, le=20)
     max_exploitation: float | None = Field(None, gt=0, lt=1)
     handling_mortality: Share = 0.1
@@ -121,6 +148,7 @@ class Index(Section):
     column: str | None = None
     sd_column: str | None = None
     kind: Literal["biomass", "numbers", "pre_recruit", "recruitment"] = "biomass"
+    fleet: str | None = None
     sd: float | None = Field(None, ge=0)
     weight: Weight = 1.0
     drift_years: Years | None = None
@@ -141,7 +169,7 @@ class Lengths(Section):
 
     table: str = "length_frequency.csv"
     weight: Weight = 1.0
-    likelihood: Likelihood = "multinomial"
+    likelihood: Literal["multinomial", "dirichlet_multinomial", "normal"] = "multinomial"
     bins: dict[str, tuple[int, int] | dict[str, tuple[int, int]]] | None = None
 
 
@@ -167,12 +195,13 @@ class LengthSettings(ModelSettings):
     last_year: Year
     two_seasons_from: Year | None = None
     regions: tuple[str, ...] = ()
+    fleets: tuple[str, ...] = ()
     reference_years: Years | None = None
     bins: Bins = Bins()
     length_weight: LengthWeight = LengthWeight()
     recruitment: Recruitment = Recruitment()
     growth: Growth = Growth()
-    maturity: Epochs = Epochs()
+    maturity: Maturity = Maturity()
     selectivity: Selectivity = Selectivity()
     vulnerability: Epochs = Epochs()
     catch: Catch = Catch()
@@ -249,7 +278,42 @@ class LengthSettings(ModelSettings):
                     f"{process}.epochs lists each epoch's first year, so begin it with {self.first_year}."
                 )
         self._check_regions()
+        self._check_fleets()
+        self._check_forms()
         return self
+
+    def _check_forms(self) -> None:
+        if self.growth.moults and len(self.seasons(self.first_year)) < 2:
+            raise ValueError(
+                f"growth.moults needs two seasons in every year. Set two_seasons_from = {self.first_year}."
+            )
+        if self.catch.mid_season == "half_catch" and self.catch.method != "exploitation":
+            raise ValueError(
+                'catch.mid_season = "half_catch" needs method = "exploitation". Set that, or remove it.'
+            )
+        if (
+            self.lengths
+            and self.lengths.likelihood == "normal"
+            and self.sex_ratios
+            and not self.sex_ratios.table
+        ):
+            raise ValueError(
+                "the normal likelihood of lengths already fits their sexes' shares. Remove [sex_ratios]."
+            )
+
+    def _check_fleets(self) -> None:
+        if len(self.fleets) == 1 or len(set(map(name_key, self.fleets))) < len(self.fleets):
+            raise ValueError("fleets needs two or more different names. With one fleet, leave it out.")
+        for name, index in self.indices.items():
+            if index.kind == "recruitment" or not self.fleets:
+                if index.fleet:
+                    raise ValueError(
+                        f"indices.{name}.fleet has no effect without fleets, or on recruitment. Remove it."
+                    )
+            elif index.fleet not in self.fleets:
+                raise ValueError(
+                    f"indices.{name} needs a fleet of the model. {suggestion(index.fleet or '', self.fleets)}"
+                )
 
     def _check_regions(self) -> None:
         names = self.region_names

@@ -33,7 +33,8 @@ def data_files(model: Source, observed: Floats) -> tuple[dict[str, pd.DataFrame]
     indices, lengths, ratios, tags = (
         part.assign(observed=values) for part, values in zip(parts, new, strict=True)
     )
-    files = {"catch.csv": model.data.catch}
+    summed = ["sl_catch_t", "nsl_catch_t"] if model.settings.catch.sectors else []
+    files = {"catch.csv": model.data.catch.drop(columns=summed)}
     changes: dict[str, Any] = {"catch": {"table": "catch.csv"}, "indices": {}}
     if model.data.retention is not None:
         files["retention.csv"] = model.data.retention.drop(columns="bin")
@@ -51,13 +52,15 @@ def data_files(model: Source, observed: Floats) -> tuple[dict[str, pd.DataFrame]
             "sd": None,
         }
     if len(lengths):
-        # Only shares within a stage are fitted here, so the stages of a sample are given equal totals.
+        # Where only shares within a stage are fitted, the stages of a sample get equal totals.
         share = lengths["observed"] / lengths.groupby("number")["observed"].transform("sum")
-        table = _samples(lengths, share).assign(size_lower_mm=model.schedule.edges[lengths["cell"]])
+        table = _samples(lengths, share, model.data.lengths).assign(
+            size_lower_mm=model.schedule.edges[lengths["cell"]]
+        )
         files["length_frequency.csv"] = table[table["proportion"] > 0]
         changes["lengths"] = {"table": "length_frequency.csv"}
     if len(ratios):
-        files["sex_ratios.csv"] = _samples(ratios, ratios["observed"]).assign(
+        files["sex_ratios.csv"] = _samples(ratios, ratios["observed"], model.data.sex_ratios).assign(
             sex=np.array(STAGES)[ratios["cell"]]
         )
         changes["sex_ratios"] = {"table": "sex_ratios.csv"}
@@ -68,8 +71,10 @@ def data_files(model: Source, observed: Floats) -> tuple[dict[str, pd.DataFrame]
     return files, changes
 
 
-def _samples(rows: pd.DataFrame, proportion: pd.Series) -> pd.DataFrame:
+def _samples(rows: pd.DataFrame, proportion: pd.Series, given: pd.DataFrame | None) -> pd.DataFrame:
+    assert given is not None
+    origins = given.drop_duplicates("number").set_index("number").filter(["fleet", "source"])
     named = rows[["number", *_PLACE, "sample_weight", "group"]].set_axis(
         ["sample", *_PLACE, "weight", "sex"], axis=1
     )
-    return named.assign(sample=named["sample"] + 1, proportion=proportion.round(6))
+    return named.join(origins, on="sample").assign(sample=named["sample"] + 1, proportion=proportion.round(6))

@@ -1,44 +1,41 @@
-"""A length-structured model as the data of stan/length.stan.
+"""A length-structured model's population as the data of stan/length.stan.
 
 The files stan/data/length_*.stan give each entry's shape, unit and meaning. Stan counts from 1.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
-from lsdcore.common.arrays import Floats, Ints
-from lsdcore.models.length.families import INDEX
+from lsdcore.common.arrays import Ints
 from lsdcore.models.length.schedule import Morph, Schedule
+from lsdcore.models.length.steps import Gear
 from lsdcore.models.shared.epochs import Blend
 from lsdcore.models.shared.serial import serial_data
 
 K = TypeVar("K", bound=Hashable)
 _CYCLE_SWEEPS = 150
 _MORPH_NAMES = ("growth_alpha_at", "growth_diff_at", "growth_shape_at", "growth_cv_at", "growth_obs_sd_at")
-_INDEX_NAMES = ("ln_q_at", "q_drift_at", "index_power_at", "process_sd_at")  # in the order of INDEX
 
 
-def _numbered(items: Iterable[K]) -> dict[K, int]:
+def numbered(items: Iterable[K]) -> dict[K, int]:
     """The distinct items, numbered from 1 in order of appearance."""
     return {item: i + 1 for i, item in enumerate(dict.fromkeys(items))}
 
 
-def _from_one(positions: Any) -> Ints:
+def from_one(positions: Any) -> Ints:
     return np.asarray(positions, dtype=int) + 1
-
-
-def _spans(keys: Sequence[int], count: int) -> tuple[Ints, Ints]:
-    """The first and last position, from 1, of each key below `count` in the sorted `keys`."""
-    starts = np.searchsorted(keys, np.arange(count + 1))
-    return starts[:-1] + 1, starts[1:]
 
 
 def morph_numbers(schedule: Schedule) -> dict[Morph, int]:
     """Stan's number for each distinct set of growth parameters. Tags are sorted in the same order."""
-    return _numbered(schedule.morphs)
+    return numbered(schedule.morphs)
+
+
+def gear_numbers(schedule: Schedule) -> dict[Gear, int]:
+    """Stan's number for each distinct gear of one fleet."""
+    return numbered(own for step in schedule.steps for gear in step.gears for own in gear.fleets or [gear])
 
 
 def population_data(schedule: Schedule, morphs: dict[Morph, int], newton_iterations: int) -> dict[str, Any]:
@@ -57,18 +54,19 @@ def population_data(schedule: Schedule, morphs: dict[Morph, int], newton_iterati
         **_lives(schedule, morphs),
         **_gears(schedule),
         "instantaneous": int(catch.method == "instantaneous"),
+        "half_catch": int(catch.mid_season == "half_catch"),
         "newton_iterations": newton_iterations,
         "max_exploitation": catch.most,
         "sl_catch": np.ravel(schedule.sl_catch),
         "nsl_catch": np.ravel(schedule.nsl_catch),
-        "U0_at": _from_one(schedule.u0),
+        "U0_at": from_one(schedule.u0),
         "first_year_steps": len(schedule.first_year),
         "start_sweeps": _start_sweeps(schedule),
         "n_routes": len(schedule.routes),
-        "route_from": _from_one([source for source, _ in schedule.routes]),
-        "route_to": _from_one([to for _, to in schedule.routes]),
+        "route_from": from_one([source for source, _ in schedule.routes]),
+        "route_to": from_one([to for _, to in schedule.routes]),
         "mobile": schedule.mobile.reshape(-1, schedule.weight.size),
-        "movement_at": _from_one([step.movement for step in schedule.steps]),
+        "movement_at": from_one([step.movement for step in schedule.steps]),
     }
 
 
@@ -78,7 +76,7 @@ def covariate_data(schedule: Schedule) -> dict[str, Any]:
     forced = np.vstack(list(schedule.recruit_design)) if effects.on("recruitment") else np.empty((0, 0))
     return {
         "n_effects": len(effects.at),
-        "effect_at": _from_one(effects.at),
+        "effect_at": from_one(effects.at),
         **schedule.scaled.stan_data(),
         "n_forced": len(forced),
         "recruit_anomaly": forced,
@@ -94,12 +92,12 @@ def _recruitment(schedule: Schedule) -> dict[str, Any]:
         "recruit_sizes": schedule.recruit_sizes.ravel(),
         "open_share": np.ravel([step.open_share for step in steps]),
         "staying_open": np.ravel([step.staying_open for step in steps]),
-        "ln_R0_at": _from_one(schedule.ln_r0),
-        "deviation_at": _from_one(schedule.deviations),
+        "ln_R0_at": from_one(schedule.ln_r0),
+        "deviation_at": from_one(schedule.deviations),
         "bias_corrected": 1.0 - schedule.at_r0,
         "sigma_R_at": schedule.sigma_r + 1,
         "n_deviations": len(schedule.estimated_deviations),
-        "estimated_deviation_at": _from_one(schedule.estimated_deviations),
+        "estimated_deviation_at": from_one(schedule.estimated_deviations),
     }
 
 
@@ -108,25 +106,27 @@ def _lives(schedule: Schedule, morphs: dict[Morph, int]) -> dict[str, Any]:
     growth = schedule.settings.growth
     by_place = [life for step in schedule.steps for life in step.lives]
     at_start = [life for step in schedule.first_year for life in step.lives]
-    lives = _numbered(by_place + at_start)
-    wanted = _numbered((blend, life.dt) for life in lives for blend in life.growth)
-    transitions = _numbered((morph, dt) for blend, dt in wanted for morph in (blend.early, blend.late))
-    mixtures = _numbered((blend, dt) for blend, dt in wanted if blend.share)
+    lives = numbered(by_place + at_start)
+    wanted = numbered(own for life in lives for own in zip(life.growth, life.spans, strict=True))
+    transitions = numbered((morph, dt) for blend, dt in wanted for morph in (blend.early, blend.late))
+    mixtures = numbered((blend, dt) for blend, dt in wanted if blend.share)
 
     def matrix(blend: Blend[Morph], dt: float) -> int:
         return len(transitions) + mixtures[blend, dt] if blend.share else transitions[blend.early, dt]
 
-    male, female = np.transpose([[matrix(blend, life.dt) for blend in life.growth] for life in lives])
-    maturity_50, maturity_95_add = _from_one([life.maturity for life in lives]).T
+    male, female = np.transpose([list(map(matrix, life.growth, life.spans)) for life in lives])
+    maturity_50, maturity_95_add = from_one([life.maturity for life in lives]).T
     alpha_size, beta_size = growth.sizes_mm
     return {
         "alpha_size": alpha_size,
         "beta_size": beta_size,
+        "by_moults": int(growth.moults is not None),
+        "growth_dd_at": schedule.growth_dd[0] + 1 if schedule.growth_dd else 0,
         "n_morphs": len(morphs),
-        **dict(zip(_MORPH_NAMES, _from_one(list(morphs)).T, strict=True)),
+        **dict(zip(_MORPH_NAMES, from_one(list(morphs)).T, strict=True)),
         "n_transitions": len(transitions),
         "transition_morph": [morphs[morph] for morph, _ in transitions],
-        "transition_dt": [dt for _, dt in transitions],
+        "transition_span": [dt for _, dt in transitions],
         "transition_min_sd": [growth.floor_mm(dt) for _, dt in transitions],
         "n_mixtures": len(mixtures),
         "mixture_early": np.array([transitions[blend.early, dt] for blend, dt in mixtures], dtype=int),
@@ -137,8 +137,9 @@ def _lives(schedule: Schedule, morphs: dict[Morph, int]) -> dict[str, Any]:
         "female_transition": female,
         "maturity_50_at": maturity_50,
         "maturity_95_add_at": maturity_95_add,
-        "M_at": _from_one([life.mortality for life in lives]),
+        "M_at": from_one([life.mortality for life in lives]),
         "life_dt": [life.dt for life in lives],
+        "maturity_scale": [schedule.settings.maturity.scale(life.dt) for life in lives],
         "place_life": [lives[life] for life in by_place],
         "start_life": [lives[life] for life in at_start],
     }
@@ -147,10 +148,10 @@ def _lives(schedule: Schedule, morphs: dict[Morph, int]) -> dict[str, Any]:
 def _gears(schedule: Schedule) -> dict[str, Any]:
     """Selectivity, vulnerability and the rules of the size-limited fishery."""
     by_place = [gear for step in schedule.steps for gear in step.gears]
-    gears = _numbered(by_place)
-    curves = _numbered(curve for gear in gears for curve in gear.curves)
-    position, left, *right = _from_one(list(curves)).T
-    by_season = _from_one([gear.vulnerability for gear in gears]).reshape(-1, 3, 2)  # (gear, stage, season)
+    gears, fleets = gear_numbers(schedule), len(schedule.settings.fleets) or 1
+    curves = numbered(curve for gear in gears for curve in gear.curves)
+    position, left, *right = from_one(list(curves)).T
+    by_season = from_one([gear.vulnerability for gear in gears]).reshape(-1, 3, 2)  # (gear, stage, season)
     return {
         "domed": int(schedule.settings.selectivity.curve == "double_normal"),
         "n_curves": len(curves),
@@ -164,7 +165,10 @@ def _gears(schedule: Schedule) -> dict[str, Any]:
         "legal_size": np.array([gear.legal_size(schedule.sizes).ravel() for gear in gears]),
         "retained": np.array([gear.retained(schedule.sizes).ravel() for gear in gears]),
         "handling_mortality": [gear.handling for gear in gears],
-        "place_gear": [gears[gear] for gear in by_place],
+        "place_gear": [gears[gear.of_fleet(0)] for gear in by_place],
+        "n_fleets": fleets,
+        "fleet_gear": [[gears[gear.of_fleet(fleet)] for fleet in range(fleets)] for gear in by_place],
+        "fleet_share": np.array([gear.shares or [1.0] for gear in by_place]),
     }
 
 
@@ -179,79 +183,3 @@ def _start_sweeps(schedule: Schedule) -> int:
         if not (reached := {to for source, to in routes if source in reached}):
             return 2 + length
     return _CYCLE_SWEEPS
-
-
-def index_data(rows: pd.DataFrame) -> dict[str, Any]:
-    """The index observations, and the distinct readings of abundance that they need."""
-
-    def column(name: str) -> np.ndarray:
-        return rows[name].to_numpy() if len(rows) else np.empty(0)
-
-    first, second = (
-        list(zip(column(time), column("r"), column("probe"), strict=True)) for time in ("first", "second")
-    )
-    probes = _numbered(first + second)
-    time, region, kind = _from_one(list(probes)).reshape(-1, 3).T
-    return {
-        "n_probes": len(probes),
-        "probe_kind": kind,
-        "probe_time": time,
-        "probe_region": region,
-        "n_index": len(rows),
-        "first_probe": np.array([probes[probe] for probe in first], dtype=int),
-        "second_probe": np.array([probes[probe] for probe in second], dtype=int),
-        **{name: _from_one(column(family)) for name, family in zip(_INDEX_NAMES, INDEX, strict=True)},
-        **{f"index_{name}": column(name) for name in ("observed", "sd", "weight", "bias", "drift_years")},
-    }
-
-
-class _Composition(NamedTuple):
-    """What samples must share to be added up. All count from 0."""
-
-    place: int
-    stage: int  # -1 for a sex ratio
-    first_bin: int
-    last_bin: int
-    ln_theta: int  # -1 for a multinomial
-    sample: int  # 0 for every multinomial
-
-
-def composition_data(schedule: Schedule, parts: list[pd.DataFrame]) -> dict[str, Any]:
-    """Length frequencies and sex ratios. Multinomial samples of one place and stage add up, which costs less."""
-    regions, width = len(schedule.regions), max(len(schedule.sizes), 3)
-    counts: dict[_Composition, Floats] = {}
-    for rows in parts:
-        labels = rows[["step", "r", "stage", "cell", "ln_theta", "sample"]].to_numpy()
-        weighted = (rows["size"] * rows["observed"]).to_numpy()
-        for cells in rows.groupby("sample").indices.values():
-            step, region, stage, first_bin, ln_theta, sample = labels[cells[0]]
-            place, last_bin = step * regions + region, first_bin + len(cells) - 1
-            key = _Composition(place, stage, first_bin, last_bin, ln_theta, sample if ln_theta >= 0 else 0)
-            counts.setdefault(key, np.zeros(width))[: len(cells)] += weighted[cells]
-    keys = sorted(counts)
-    first, last = _spans([key.place for key in keys], len(schedule.steps) * regions)
-    return {
-        "n_compositions": len(keys),
-        "first_composition": first,
-        "last_composition": last,
-        "composition_stage": _from_one([key.stage for key in keys]),
-        "composition_first_bin": _from_one([key.first_bin for key in keys]),
-        "composition_last_bin": _from_one([key.last_bin for key in keys]),
-        "composition_ln_theta_at": _from_one([key.ln_theta for key in keys]),
-        "composition_counts": np.reshape([counts[key] for key in keys], (-1, width)),
-    }
-
-
-def tag_data(schedule: Schedule, morphs: dict[Morph, int], rows: pd.DataFrame) -> dict[str, Any]:
-    """The tag recaptures, whose `rows` are in order of morph."""
-    first, last = _spans([morphs[morph] - 1 for morph in rows.get("morph", [])], len(morphs))
-    columns = {"tag_size": "bin", "tag_years": "years", "tag_growth": "observed"}
-    values = {name: np.asarray(rows.get(column, []), dtype=float) for name, column in columns.items()}
-    return {
-        "n_tags": len(rows),
-        "first_tag": first,
-        "last_tag": last,
-        "tag_weight": schedule.settings.tags.weight if schedule.settings.tags else 1.0,
-        "tag_min_sd": schedule.settings.growth.floor_mm(values["tag_years"]),
-        **values,
-    }

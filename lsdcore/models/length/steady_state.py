@@ -85,7 +85,8 @@ def _step_matrix(processes: Processes, step: Step, survival: Floats, group: list
     draws, bins = len(processes.theta), len(schedule.sizes)
     cells = _cells_of(schedule, stage)
     within = [
-        _within_region(processes, step.lives[region], survival[region][:, cells], stage) for region in group
+        _within_region(processes, step.lives[region], region, survival[region][:, cells], stage)
+        for region in group
     ]
     if len(group) == 1:
         return within[0]
@@ -100,10 +101,10 @@ def _step_matrix(processes: Processes, step: Step, survival: Floats, group: list
     return matrix.reshape(draws, len(group) * bins, -1)
 
 
-def _within_region(processes: Processes, life: Life, survival: Floats, stage: int) -> Floats:
+def _within_region(processes: Processes, life: Life, region: int, survival: Floats, stage: int) -> Floats:
     """(draw, from, to) shares that survive, grow and keep their stage, from their (draw, bin) survival."""
-    male, female = life.growth
-    grown = survival[..., None] * processes.transition(male if stage == MALE else female, life.dt)
+    sex = int(stage != MALE)
+    grown = survival[..., None] * processes.transition(life.growth[sex], life.spans[sex], region)
     if stage == IMMATURE:
         grown *= (1 - processes.maturing(life))[:, None]
     return grown

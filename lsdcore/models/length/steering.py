@@ -48,9 +48,13 @@ class Evidence:
         With `extra`, one row of `theta` serves all of its draws.
         """
         history = reconstruct(Dynamics(self.schedule, theta), self.sampled_steps, extra=extra)
-        parts = [predictions.indices(self.indices, theta, history).residual] if len(self.indices) else []
+        parts = (
+            [predictions.indices(self.indices, self.schedule, theta, history).residual]
+            if len(self.indices)
+            else []
+        )
         for rows in self.compositions:
-            predicted = predictions.compositions(rows, theta, history)
+            predicted = predictions.compositions(rows, self.schedule, theta, history)
             parts.append(2 * np.sqrt(predicted.spread * predicted.value))
         return np.hstack(parts)
 
@@ -67,7 +71,7 @@ def steered(evidence: Evidence, centre: Floats) -> dict[str, Any]:
     history = reconstruct(Dynamics(schedule, theta), keep_numbers=True)
     offsets = catchability_offsets()
     if len(indices):
-        fitted = predictions.indices(indices, theta, history)
+        fitted = predictions.indices(indices, schedule, theta, history)
         offsets = catchability_offsets(schedule.parameters, centre, indices["ln_q"].to_numpy(), fitted)
     gains = _gains(evidence, centre, offsets["offset_q_at"] - 1)
     return _deviation_data(schedule, gains, history.every_step) | offsets

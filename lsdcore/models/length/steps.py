@@ -23,11 +23,30 @@ class Gear:
     berried: float  # share of mature females
     kept: tuple[tuple[float, ...], ...]  # by sex and bin, after high-grading
     handling: float  # share of discards that die
+    legal_at_limit: bool = False
+    #: With several fleets, each one's own gear and share of the SL catch. Then only `size_limits`, their
+    #: lowest, has a meaning of its own.
+    fleets: tuple["Gear", ...] = ()
+    shares: tuple[float, ...] = ()
+    effort: tuple[int, ...] = ()  # each fleet's share of the SL rate, where that is known
+
+    def of_fleet(self, fleet: int) -> "Gear":
+        """One fleet's gear, by its position. A model without fleets has only the first."""
+        return self.fleets[fleet] if self.fleets else self
+
+    def with_size_limits(self, limits: Floats) -> "Gear":
+        """For every fleet. `limits` is by sex, with NaN for no change."""
+        male, female = np.where(np.isnan(limits), self.size_limits, limits).tolist()
+        return replace(
+            self,
+            size_limits=(male, female),
+            fleets=tuple(own.with_size_limits(limits) for own in self.fleets),
+        )
 
     def legal_size(self, sizes: Floats) -> Floats:
         """(stage, bin): 1 above the size limit."""
         limits = np.array(self.size_limits)[_SEX_OF_STAGE, None]
-        return (sizes > limits).astype(float)
+        return (sizes >= limits if self.legal_at_limit else sizes > limits).astype(float)
 
     def retained(self, sizes: Floats) -> Floats:
         """(stage, bin) share that the SL fishery keeps: of legal size, not high-graded and not berried."""
@@ -44,6 +63,7 @@ class Life:
     maturity: tuple[int, int]
     mortality: int
     dt: float  # years
+    spans: tuple[float, float]  # of growth, by sex: years, or moults
 
 
 @dataclass(frozen=True)
@@ -61,6 +81,5 @@ class Step:
 
     def with_size_limits(self, limits: Floats) -> "Step":
         """`limits` is (region, sex), with NaN for no change."""
-        chosen = np.where(np.isnan(limits), [gear.size_limits for gear in self.gears], limits).tolist()
-        pairs = zip(self.gears, chosen, strict=True)
-        return replace(self, gears=tuple(replace(gear, size_limits=tuple(own)) for gear, own in pairs))
+        pairs = zip(self.gears, limits, strict=True)
+        return replace(self, gears=tuple(gear.with_size_limits(own) for gear, own in pairs))

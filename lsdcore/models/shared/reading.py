@@ -157,13 +157,20 @@ class Checker:
         return setting
 
     def samples(
-        self, table: Table, rows: pd.DataFrame, keys: list[str], size: str, tolerance: float = SUM_TOLERANCE
+        self,
+        table: Table,
+        rows: pd.DataFrame,
+        keys: list[str],
+        size: str,
+        tolerance: float = SUM_TOLERANCE,
+        sized_by: Sequence[str] = (),
     ) -> pd.DataFrame:
-        """Rows with a number for each sample, which must have one size and proportions that sum to 1."""
+        """Rows with a number for each sample, which must sum to 1, and have one size for each value of `sized_by`."""
         keys = [key for key in keys if key in rows]
         rows = rows.assign(number=rows.groupby(keys).ngroup())
-        groups = rows.groupby("number")
-        totals, sizes = groups["proportion"].sum(), groups[size].nunique()
+        totals = rows.groupby("number")["proportion"].sum()
+        sizes = rows.groupby(["number", *sized_by])[size].nunique().groupby("number").max()
+        each = "".join(f" for each {name}" for name in sized_by)
         for number in totals.index[((totals - 1).abs() > tolerance) | (sizes > 1)][:20]:
             sample = rows[rows["number"] == number]
             which = ", ".join(f"{key} {sample[key].iloc[0]}" for key in keys)
@@ -172,7 +179,7 @@ class Checker:
                     table,
                     sample.index[:1],
                     size,
-                    f"the rows of one sample ({which}) differ. Give it one value.",
+                    f"the rows of one sample ({which}) differ. Give it one value{each}.",
                 )
             else:
                 problem = f"the sample ({which}) sums to {totals[number]:.4g} over all its rows, not 1."

@@ -74,6 +74,7 @@ ACTS = {
         "reference.years": (3, {}),
         "reference.scored_years": (1, {}),
         "reference.draws": (3, {}),
+        "reference.max_rate": (0.1, {}),
         "reference.recruitment_years": ([2009, 2010], {}),
     },
 }

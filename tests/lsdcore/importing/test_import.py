@@ -105,11 +105,7 @@ def test_every_variable_that_is_called_used_matters(tmp_path, path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (
-            {"grow_dd_on": 1},
-            r"line \d+, grow_dd_on: it is on, but lsdcore does not support density-dependent growth",
-        ),
-        ({"ctl_F": 1}, "ctl_F: it is on"),
+        ({"ctl_F": 1}, r"line \d+, ctl_F: it is on, but lsdcore does not support fishing mortalities"),
         ({"catch_on": 0}, "catch_on: it is 0"),
         ({"sst_on": [0, 1]}, "sst_on: this switch is on, and lsdcore does not know it"),
         ({"n_cpue": 6}, "data_cpue_q_i: its size is 5, where the file's counts call for 6"),
@@ -166,3 +162,16 @@ def test_the_real_file_imports_and_fits(shared, tmp_path):
     np.testing.assert_allclose(fit.map["catch_t"][:2, :-1], catch, rtol=1e-6)
     # Assessments tune their weights to an SDNR of 1, so a faithful import should come near it.
     assert fit.data_sets.query("data_set.str.startswith('CPUE')")["sdnr"].between(0.95, 1.15).all()
+
+
+def test_density_dependent_growth_is_imported_with_a_note(tmp_path):
+    dependence = {
+        "grow_dd_on": 1,
+        "ctl_grow_dd": 1,
+        "bnd_grow_dd": [0, 0.9],
+        "pri_grow_dd": [1, 1],
+        "par_grow_dd": [0.3],
+    }
+    path = imported(tmp_path, **dependence, ctl_init_erate=0, par_init_erate_i=[0, 0], n_reserve_r=[0, 0])
+    assert load_model(path).parameters.named["growth_dd"].start == 0.3
+    assert "does not print its own form" in (path.parent / "notes.txt").read_text()

@@ -96,3 +96,26 @@ def test_a_misspelt_series_is_named(tmp_path, make, name):
     assert not [note for note in load_model(path).notes if "not in the settings" in note]
     table.write_text(table.read_text().replace(name, f"{name}.", 1))
     assert f"the series '{name}.' (1 row) is not in the settings" in " ".join(load_model(path).notes)
+
+
+def test_priors_on_the_average_and_the_difference_of_m():
+    priors = {"average_prior": ["lognormal", 0.19, 0.1], "difference_prior": ["normal", -0.01, 0.05]}
+    by_sex = {"M": {"by": ["sex"], "start": 0.2}, "M_male": {"start": 0.24}}
+    model = load_model("wcsi_hake", changes={"mortality": priors, "parameters": by_sex})
+    point = model.parameters.unbounded(model.parameters.start)
+    parts = model.objective(model.parameters.theta(point[None]))
+    assert parts["prior on the difference of M"] == pytest.approx(0.5)
+    assert parts["prior on the average of M"] == pytest.approx(np.log(0.22) + np.log(0.22 / 0.19) ** 2 / 0.02)
+    in_stan = model.parameters.log_jacobian(point)[0] - Target(model, "stanli").density(point)[0]
+    assert in_stan == pytest.approx(sum(parts.values())[0] - model.constant, rel=1e-9)
+    with pytest.raises(lsdcore.InputError, match="each of two sexes"):
+        load_model("wcsi_hake", changes={"mortality": priors})
+
+
+def test_fishing_for_ever_at_u40_leaves_40_percent():
+    model = load_model("wcsi_hake")
+    theta = model.parameters.start[None]
+    levels, future = model.with_yields(theta, model.evaluate(theta).quantities), model.future(theta)
+    for _ in range(150):
+        future.advance(future.last_catch[..., None], np.zeros((1, 1)), levels["U40"].values)
+    assert future.stock()["biomass_t"].item() / levels["SSB0"].item() == pytest.approx(0.4, abs=0.003)

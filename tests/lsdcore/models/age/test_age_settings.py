@@ -90,7 +90,7 @@ REFUSED = {
     "trim_data": (False, "2009"),
 }
 #: What every model has, and no equation reads or the tests of parameters, sampler, tables and covariates cover.
-SHARED = ("description", "simulated", "parameters", "sampler", "tables", "covariates")
+SHARED = ("description", "simulated", "parameters", "sampler", "tables", "covariates", "mortality")
 
 
 @pytest.fixture(scope="module")

@@ -46,6 +46,9 @@ ACTS = {
     "growth.sizes_mm": [40, 80],
     "growth.min_sd_mm": 3,
     "growth.min_sd_form": ("mslm", {"growth.min_sd_mm": 3}),
+    "maturity.per": "step",
+    "catch.legal_at_limit": (True, EVEN | {"bins.first_mm": 33}),
+    "catch.mid_season": "half_catch",
     "selectivity.curve": "logistic",
     **{
         f"{process}.{name}": (
@@ -224,7 +227,10 @@ def pair(model_with, path, case):
 def test_every_setting_has_a_case():
     refused = [next(iter(changes)) for changes, _ in REFUSED[:5]]
     paths = [*ACTS, *SEEN_BY_STAN, *refused, *LABELS]
-    assert_covered(LengthSettings, map(general, paths), elsewhere=["sampler", "tables", "covariates"])
+    options = ["growth.moults", "fleets", "indices.*.fleet", "catch.sectors"]  # in test_options.py
+    assert_covered(
+        LengthSettings, map(general, paths), elsewhere=["sampler", "tables", "covariates", *options]
+    )
 
 
 @pytest.mark.parametrize("path", ACTS)
