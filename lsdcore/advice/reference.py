@@ -14,7 +14,7 @@ from lsdcore.fitting.result import Fit
 from lsdcore.interface.structured import RATES, region_labels
 from lsdcore.parallel.batch import Batch
 
-_OF_MSY = ("MSY", "Bmsy", "SSBmsy", "Umsy", "Bcurr_over_Bmsy", "U40", "Ucurr_over_U40")
+_OF_MSY = ("MSY", "Bmsy", "SSBmsy", "Umsy", "Bcurr_over_Bmsy", "U40", "U40now", "Ucurr_over_U40")
 _MEASURES = (
     "level",
     "managed_catch_t",

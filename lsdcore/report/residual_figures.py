@@ -47,12 +47,29 @@ def _ranges(ax: Axes, rows: pd.DataFrame, by: pd.Series) -> None:
 
 
 def by_source(rows: pd.DataFrame) -> Figure:
-    """Compositions' residuals by size, with a panel for each data set and source."""
-    groups = rows.groupby(["data_set", "source"])
-    figure, axes = panels(groups.ngroups, height=2.4)
-    for ax, ((name, source), own) in zip(axes, groups, strict=True):
-        _ranges(ax, own, own["bin"])
-        ax.set(title=f"{name}\n{source or 'no source'}", xlabel="Size (mm)")
+    """Compositions' residuals by size and source, with a panel for each data set."""
+    import seaborn  # slow to import, and most fits have no sources
+
+    rows = rows.assign(source=rows["source"].replace("", "none given"))
+    sources = sorted(rows["source"].unique())
+    colours = {name: PALETTE[i % len(PALETTE)] for i, name in enumerate(sources)}
+    groups = rows.groupby("data_set", sort=False)
+    figure, axes = even_panels(groups.ngroups, columns=1, height=2.4)
+    for ax, (name, own) in zip(axes, groups, strict=True):
+        seaborn.boxplot(
+            own,
+            x="bin",
+            y="residual",
+            hue="source",
+            palette=colours,
+            ax=ax,
+            native_scale=True,
+            whis=(5, 95),
+            showfliers=False,
+            linewidth=0.6,
+        )
+        ax.axhline(0, color=BLACK, linewidth=0.8)
+        ax.set(title=name, xlabel="Size (mm)", ylabel="Standardised residual")
     return figure
 
 

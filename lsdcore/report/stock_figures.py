@@ -133,7 +133,10 @@ def status_and_recruits(yearly: pd.DataFrame, threshold: float, curve: pd.DataFr
     estimate(recruits, curve["x"], curve, BLUE)
     points = wide[["SSB_over_B0", "year_class_strength"]].dropna()
     parents, strength = points.to_numpy().T
-    expected = np.interp(parents, curve["x"], curve["median" if sampled else "map"])
+    line = np.polyfit(
+        1 / curve["x"], 1 / curve["median" if sampled else "map"], 1
+    )  # Beverton-Holt, beyond B0 too
+    expected = 1 / np.polyval(line, 1 / parents)
     recruits.plot(parents, strength * expected, "o", color=BLACK, markersize=3)
     recruits.set(
         title="Stock and recruits",

@@ -26,6 +26,7 @@ DEFINITIONS = {
     "Bcurr_over_Bmsy": "Current biomass over Bmsy",
     "Fcurr_over_Fmsy": "The last year's fishing rate over Fmsy",
     "U40": "The overfishing threshold: the steady exploitation rate that leaves 40% of B0",
+    "U40now": "The same if year classes stay like the last ten estimated",
     "Ucurr_over_U40": "The last year's exploitation rate over U40",
     "Ucurr_weighted": "The coming year's seasonal exploitation rates at the last catch, weighted by biomass",
     "Ucurr_AW": "The coming year's AW exploitation rate at the last catch",

@@ -105,6 +105,11 @@ class AgeFuture(StructuredFuture):
     def equilibrium(self) -> Callable[[Floats], dict[str, Floats]]:
         return partial(self._steady_at, self.dynamics.baseline, 1.0)
 
+    def recent_equilibrium(self) -> Callable[[Floats], dict[str, Floats]]:
+        """As `equilibrium`, at the mean strength of the last ten estimated year classes."""
+        recent = np.exp(self.deviations[0, :, -10:]).mean(axis=1) if len(self.deviation_years) else 1.0
+        return partial(self._steady_at, self.dynamics.baseline, recent)
+
     def yields_in(self, periods: Sequence[range], effort: Floats) -> list[dict[str, Floats]]:
         dynamics, designs = self.dynamics, self.dynamics.layout.designs
         found = []

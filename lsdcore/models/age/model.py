@@ -136,8 +136,12 @@ class AgeModel(StructuredModel):
         return AgeFuture(Dynamics(self.layout, theta), self.parameters)
 
     def thresholds(self, future: StructuredFuture, quantities: xr.Dataset) -> dict[str, Floats]:
-        rate = rate_at_target(future, quantities["SSB0"].values.T).T
-        return {"U40": rate, "Ucurr_over_U40": quantities["Ucurr"].values / rate}
+        assert isinstance(future, AgeFuture)
+        rate, recent = (
+            rate_at_target(steady, future.most_rate, quantities["SSB0"].values.T).T
+            for steady in (future.equilibrium(), future.recent_equilibrium())
+        )
+        return {"U40": rate, "Ucurr_over_U40": quantities["Ucurr"].values / rate, "U40now": recent}
 
     def replayer(self, theta: Floats) -> AgeReplayer:
         return AgeReplayer(Dynamics(self.layout, theta))

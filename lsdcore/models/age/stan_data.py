@@ -192,6 +192,6 @@ def _mortality_priors(layout: Layout) -> dict[str, Any]:
         "M_by_sex_at": [layout.m[0] + 1, layout.m[-1] + 1],
         "M_prior_shares": np.reshape([shares[name] for name in priors], (-1, 2)),
         "M_prior_logged": np.array([kind == "lognormal" for kind, *_ in priors.values()], dtype=int),
-        "M_prior_centre": np.array([centre for _, centre, _ in priors.values()], dtype=float),
-        "M_prior_sd": np.array([sd for *_, sd in priors.values()], dtype=float),
+        "M_prior_centre": np.array([numbers[0] for _, *numbers in priors.values()], dtype=float),
+        "M_prior_sd": np.array([numbers[1] for _, *numbers in priors.values()], dtype=float),
     }
