@@ -27,7 +27,7 @@ from prodtrend.jobs.dynamics.inputs.models import load_models
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 from finfish import random_age_model
-from lobsters import random_model
+from lobsters import random_model, with_options
 
 POINTS, RANDOM_MODELS = 2, 12
 FITTED = ("random_model_0", "random_age_model_0", "pella-tomlinson, random-walk")  # small, and one a program
@@ -46,6 +46,11 @@ def models(folder: Path, given: list[str]) -> Iterator[tuple[str, Model]]:
         for write in (random_model, random_age_model):
             write(own := folder / f"{write.__name__}_{seed}", seed)
             yield own.name, load_model(own)
+    for seed in (6, 9, 15):
+        yield f"length options {seed}", load_model(with_options(folder / f"options_{seed}", seed))
+    priors = {"average_prior": ["lognormal", 0.19, 0.1], "difference_prior": ["normal", 0.01, 0.05]}
+    by_sex = {"M": {"by": ["sex"], "start": 0.2}}
+    yield "priors on M", load_model("wcsi_hake", changes={"mortality": priors, "parameters": by_sex})
     for shape in ("schaefer", "fox", "pella-tomlinson"):
         for productivity in ("constant", "sst", "random-walk"):
             settings = {"shape": shape, "productivity": productivity}
