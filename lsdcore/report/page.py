@@ -78,16 +78,13 @@ def _stock(page: Page, fit: Fit, shown: str) -> None:
         caption += f" Dynamic B0 is the biomass had there been no fishing. {FLATTERING}"
     for region in each_region(page, yearly):
         own = yearly[yearly["region"] == region]
-        levels = (
-            fit.posterior[[name for name in ("SSB0", "U40") if name in fit.posterior]]
-            .sel(region=region)
-            .median()
-        )
-        page.figure(stock_figures.series(own, float(levels.get("SSB0", 0))), f"stock-{region}", caption)
+        names = [name for name in ("SSB0", "U40") if name in fit.posterior]
+        levels = {name: float(fit.posterior[name].sel(region=region).median()) for name in names}
+        page.figure(stock_figures.series(own, levels.get("SSB0")), f"stock-{region}", caption)
         if "U40" in levels:
             curve = fit.table("curves").query("panel == 'Stock and recruits'")
             page.figure(
-                stock_figures.status_and_recruits(own, float(levels["U40"]), curve),
+                stock_figures.status_and_recruits(own, levels["U40"], curve),
                 "status-and-recruits",
                 "Left: above U40 is overfishing. Right: each year class, against the spawning biomass that made it.",
             )

@@ -62,10 +62,10 @@ def dynamics(
     ] = None,
     errors: Annotated[str | None, Option(help="lognormal, or student-t to resist outliers.")] = None,
     q_prior: Annotated[str | None, Option(help="log-uniform, or uniform as in JABBA.")] = None,
-    share_q: Annotated[
+    shared_q: Annotated[
         list[str] | None, Option(help="Indices with one catchability, as A,B. Repeatable.")
     ] = None,
-    share_sd: Annotated[
+    shared_sd: Annotated[
         list[str] | None, Option(help="Indices with one extra sd, as A,B. Repeatable.")
     ] = None,
     productivity: Annotated[
@@ -123,8 +123,8 @@ def dynamics(
         catch_cv=catch_cv,
         errors=errors,
         q_prior=q_prior,
-        shared_q=[_names(group) for group in share_q or []] or None,
-        shared_sd=[_names(group) for group in share_sd or []] or None,
+        shared_q=[_names(group) for group in shared_q or []] or None,
+        shared_sd=[_names(group) for group in shared_sd or []] or None,
         sampler=sampler,
         tables=tables,
     )
