@@ -117,7 +117,8 @@ class LengthFuture(StructuredFuture):
         if any(own.shape[-1] > self.numbers.shape[1] for own in (catch, deviation, rate) if own is not None):
             self.numbers = self.numbers.repeat(self._draws, axis=1)  # the replicates part here
         before = self._measures
-        fishery = self._fish_year(catch, deviation, rate)  # (step, region, draw)
+        recruits = self.dynamics.recruits(deviation[..., None])[..., 0]
+        fishery = self._fish_year(catch, recruits, rate)  # (step, region, draw)
         exploitable = fishery["start_vulnerable_t"].mean(axis=0) + 1e-30
         self.year += 1
         self._measures = stock_measures(self.dynamics, self.numbers)
@@ -141,9 +142,7 @@ class LengthFuture(StructuredFuture):
             "aw_biomass_t": before["adjusted_vulnerable_biomass_t"],
             "production_t": change + landed.sum(axis=0) + handling_deaths,
             "index_biomass_t": fishery["vulnerable_biomass_t"].mean(axis=0),
-            "recruitment": np.broadcast_to(
-                self.dynamics.recruits(deviation[..., None])[..., 0], managed.shape
-            ),
+            "recruitment": np.broadcast_to(recruits, managed.shape),
             **cpue,
         }
         return self._for_each_draw(fished)
@@ -184,12 +183,11 @@ class LengthFuture(StructuredFuture):
         nsl_catch = self.last_catch[~self.managed].sum(axis=0)
         return Equilibrium(dynamics, steps, self._last_fishery["sl_rate"], nsl_catch.T[..., None])
 
-    def _fish_year(self, catch: Floats, deviation: Floats, rate: Floats | None) -> dict[str, Floats]:
+    def _fish_year(self, catch: Floats, recruits: Floats, rate: Floats | None) -> dict[str, Floats]:
         """Move the numbers through the coming year, and give the fishery's measures."""
         steps = self._coming_steps()
         if self.year <= self.last_year:
             self.dynamics.forget_gears_but([*steps, *self.steps])
-        recruits = self.dynamics.recruits(deviation[..., None])[..., 0]
         this_year = self.dynamics.among(self.numbers)
         catch = np.broadcast_to(catch, (len(self.sectors), *catch.shape[1:]))
         sl_catch, nsl_catch = catch[self.managed].sum(axis=0), catch[~self.managed].sum(axis=0)

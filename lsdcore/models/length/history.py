@@ -138,10 +138,11 @@ def efforts(fishery: dict[str, Floats], fleets: Sized) -> Floats:
 
 def _surveyed(dynamics: Dynamics, numbers: Floats, gear: Gear, removal: Removal) -> dict[str, Floats]:
     """(draw,) numbers in one region that only an index follows, and so no projection needs."""
+    mid_step = removal.mid_step(numbers)
     found: Record = {}
     for fleet, own in enumerate(gear.fleets or [gear]):
         legal = own.legal_size(dynamics.schedule.sizes).ravel()
-        exposed = removal.mid_step(numbers) * dynamics.exposure(own).exposed
+        exposed = mid_step * dynamics.exposure(own).exposed
         found[fleet_measure("legal_numbers", fleet, gear.fleets)] = numbers @ legal
         found[fleet_measure("pre_recruits", fleet, gear.fleets)] = exposed @ (1 - legal)
     return found
