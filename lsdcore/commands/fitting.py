@@ -54,6 +54,7 @@ def fit(
       lsdcore fit --map                 the bundled CRA 4 stock, in seconds
       lsdcore fit model.toml --out base
     """
+    from lsdcore.common.process import expect_import
     from lsdcore.fitting import api
     from lsdcore.results.api import FIT_WRITER
     from lsdcore.sampling.kept import KeptRounds
@@ -61,6 +62,8 @@ def fit(
     from lsdcore.storage.provenance import recorded
 
     check_folder(out)
+    if report:
+        expect_import("lsdcore.results.page")
     changes = given(sampler=sampler, tables=tables)
     rounds = out / "rounds"
     result = api.fit(

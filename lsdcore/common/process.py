@@ -2,12 +2,20 @@
 
 import atexit
 import gc
+import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from importlib import import_module
 
 _owned: ContextVar[bool] = ContextVar("process_owned", default=False)
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's 700 spends a tenth of a short command on collecting
+_SWITCH_SECONDS = (
+    0.0002  # Python's 5 ms is longer than a gradient, and each would wait that long for its turn
+)
+_expected: list[str] = []
+_importers: list[threading.Thread] = []
 
 
 @contextmanager
@@ -19,6 +27,8 @@ def owning() -> Iterator[None]:
     try:
         yield
     finally:
+        _expected.clear()
+        finish_imports()
         gc.set_threshold(*thresholds)
         _owned.reset(token)
 
@@ -26,3 +36,32 @@ def owning() -> Iterator[None]:
 def is_owned() -> bool:
     """Whether this is a command's own process."""
     return _owned.get()
+
+
+def expect_import(module: str) -> None:
+    """Name a slow module that the command will need later, so that another core can import it while Stan works."""
+    if is_owned():
+        _expected.append(module)
+
+
+def begin_imports() -> None:
+    """Import what is expected, on a thread. Call it just before long work that leaves Python free."""
+
+    def load(modules: list[str]) -> None:
+        interval = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        for module in modules:
+            with suppress(Exception):  # it fails again, with its message, where it is needed
+                import_module(module)
+        sys.setswitchinterval(interval)
+
+    if _expected:
+        _importers.append(threading.Thread(target=load, args=(_expected.copy(),)))
+        _expected.clear()
+        _importers[-1].start()
+
+
+def finish_imports() -> None:
+    """Wait for that thread, as a fork must."""
+    while _importers:
+        _importers.pop().join()

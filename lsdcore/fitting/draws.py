@@ -1,7 +1,7 @@
 """What is kept of a posterior's draws."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,11 @@ from lsdcore.common.arrays import Floats
 from lsdcore.fitting import summary
 from lsdcore.fitting.result import parameter_variables
 from lsdcore.interface.model import Model
-from lsdcore.parallel.tasks import cores
+from lsdcore.parallel.forks import share_out
 from lsdcore.sampling.convergence import Convergence, diagnose
 
-_VALUES_AT_ONCE = 2_000_000
+_VALUES_AT_ONCE = 3_200_000
 _PREDICTED_DRAWS = 400
-_MOST_THREADS = 4  # each holds a block in memory
 
 
 def nll_dataset(objective: dict[str, Floats]) -> xr.Dataset:
@@ -62,7 +61,7 @@ class Sample:
         quantities = self._evaluate(theta)
         labels, values = summary.scalars(model, theta, quantities)
         flat = xr.merge([parameter_variables(model, theta), quantities])
-        self.rounds.append(flat.coarsen(draw=draws).construct(draw=("chain", "draw")))
+        self.rounds.append(_by_chain(flat, chains))
         self.scalar_rounds.append(values.reshape(chains, draws, -1))
         self.theta_rounds.append(theta.reshape(chains, draws, -1))
         self.statistic_rounds.append(statistics)
@@ -113,8 +112,7 @@ class Sample:
             return quantities, evaluation.predicted.value[::thinning].astype(np.float32)
 
         blocks = np.array_split(theta, 2 * -(-len(theta) // (2 * size)))  # an even number, on any cores
-        with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
-            parts, predicted = zip(*pool.map(evaluated, blocks), strict=True)
+        parts, predicted = zip(*share_out([partial(evaluated, block) for block in blocks]), strict=True)
         self.predicted += predicted
         return xr.concat(parts, "draw")
 
@@ -139,6 +137,15 @@ class Sample:
         }
         joined["diverging"] = joined["diverging"].astype(bool)
         return _numbered(xr.Dataset({name: (("chain", "draw"), values) for name, values in joined.items()}))
+
+
+def _by_chain(flat: xr.Dataset, chains: int) -> xr.Dataset:
+    """Each variable's first dimension, of draws, split into (chain, draw)."""
+    split = {
+        name: (("chain", *own.dims), own.values.reshape(chains, -1, *own.shape[1:]), own.attrs)
+        for name, own in flat.transpose("draw", ...).data_vars.variables.items()
+    }
+    return xr.Dataset(split, flat.coords, flat.attrs)
 
 
 def _numbered(draws: xr.Dataset) -> xr.Dataset:

@@ -1,19 +1,24 @@
 """The files of a fit, and of an analysis of one."""
 
+from functools import partial
 from pathlib import Path
 
 from lsdcore.fitting.analysis import Analysis
 from lsdcore.fitting.exports import tables
 from lsdcore.fitting.result import Fit
+from lsdcore.parallel.forks import share_out
 from lsdcore.storage.output import write_csv
 from lsdcore.storage.trees import tables_tree, write_tree
 
 
 def write_fit(fit: Fit, folder: Path) -> None:
     """Its tables and `fit.nc`."""
-    for name, table in tables(fit).items():
-        write_csv(table, folder / f"{name}.csv")
-    write_tree(fit.tree, folder / "fit.nc")
+
+    def write_tables() -> None:
+        for name, table in tables(fit).items():
+            write_csv(table, folder / f"{name}.csv")
+
+    share_out([partial(write_tree, fit.tree, folder / "fit.nc"), write_tables])
 
 
 def write_analysis(analysis: Analysis, folder: Path) -> None:

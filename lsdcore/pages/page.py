@@ -7,8 +7,9 @@ import base64
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import jinja2
 import pandas as pd
@@ -17,11 +18,12 @@ from matplotlib.text import Text
 
 from lsdcore.common.formatting import number
 from lsdcore.common.names import file_stem
+from lsdcore.common.progress import bar
 from lsdcore.common.version import __version__
 from lsdcore.pages.gallery import COLLECTED
 from lsdcore.pages.picture import png
 from lsdcore.pages.plotting import VERMILION, style
-from lsdcore.parallel.forks import Forks
+from lsdcore.parallel.forks import share_out
 from lsdcore.storage.provenance import recorded
 
 _TEMPLATES = jinja2.Environment(
@@ -33,6 +35,7 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 _WORDY = 32  # characters, above which a column is read as sentences
+_MOST_UNDRAWN = 32  # figures, which hold memory until they are drawn
 
 
 class Detail(TypedDict):
@@ -41,6 +44,12 @@ class Detail(TypedDict):
     text: str
     first_year: int
     charts: dict[str, dict[str, list[float | None]]]
+
+
+class _Undrawn(NamedTuple):
+    make: Callable[[], Figure]
+    file: Path
+    block: dict[str, Any]
 
 
 class Page:
@@ -52,7 +61,7 @@ class Page:
         self.stamp = ""  # a warning that travels with each figure
         self.blocks: list[dict[str, Any]] = []
         self._figures: Counter[str] = Counter()
-        self._drawing = Forks()
+        self._undrawn: list[_Undrawn] = []
 
     def heading(self, text: str, level: int = 2) -> None:
         self._add("heading", text=text, level=level, anchor=f"s{len(self.blocks)}")
@@ -109,30 +118,19 @@ class Page:
             **grid,
         )
 
-    def figure(self, figure: Figure, name: str, caption: str) -> None:
-        for label in figure.findobj(Text) if self.reword is not str else []:
-            label.set_text(self.reword(label.get_text()))
-        if self.stamp:
-            figure.text(0.5, 0.5, self.stamp, size=30, color=VERMILION, alpha=0.18, ha="center", va="center")
+    def figure(self, figure: Figure | Callable[[], Figure], name: str, caption: str) -> None:
+        """Given a function that makes the figure, the core that draws it can make it too."""
+        make = partial(_finished, figure, self.reword, self.stamp)
         self._figures[name] += 1
         again = f"-{self._figures[name]}" if self._figures[name] > 1 else ""
         file = self.folder / "figures" / f"{file_stem(name)}{again}.png"
         if (collected := COLLECTED.get()) is not None:
-            collected[file] = figure
+            collected[file] = make()
             return
         self._add("figure", caption=caption)
-        block = self.blocks[-1]
-
-        def draw() -> bytes:
-            with style():
-                return png(figure)
-
-        def keep(image: bytes) -> None:
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(image)
-            block["image"] = base64.b64encode(image).decode()
-
-        self._drawing.start(draw, keep)
+        self._undrawn.append(_Undrawn(make, file, self.blocks[-1]))
+        if len(self._undrawn) >= _MOST_UNDRAWN:
+            self._draw()
 
     def provenance(self, result: Any) -> None:
         """The closing section: what was assumed about the data, the inputs and the settings."""
@@ -152,10 +150,20 @@ class Page:
 
     def write(self, name: str = "report.html") -> None:
         template = _TEMPLATES.get_template("page.html")
-        self._drawing.wait()
+        self._draw()
         html = template.render(page=self, version=__version__)
         self.folder.mkdir(exist_ok=True)
         (self.folder / name).write_text(html, encoding="utf-8")
+
+    def _draw(self) -> None:
+        """Draw the figures that are waiting, on all cores."""
+        waiting, self._undrawn = self._undrawn, []
+        with bar("Drawing figures", None, animated=False):
+            images = share_out([partial(_picture, own.make) for own in waiting])
+        for (_, file, block), image in zip(waiting, images, strict=True):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(image)
+            block["image"] = base64.b64encode(image).decode()
 
     def _add(self, kind: str, **content: Any) -> None:
         for name in {"text", "caption", "lines", "header"} & set(content):
@@ -164,6 +172,20 @@ class Page:
                 self.reword(words) if isinstance(words, str) else [self.reword(str(w)) for w in words]
             )
         self.blocks.append({"kind": kind, **content})
+
+
+def _finished(figure: Figure | Callable[[], Figure], reword: Callable[[str], str], stamp: str) -> Figure:
+    made = figure if isinstance(figure, Figure) else figure()
+    for label in made.findobj(Text) if reword is not str else []:
+        label.set_text(reword(label.get_text()))
+    if stamp:
+        made.text(0.5, 0.5, stamp, size=30, color=VERMILION, alpha=0.18, ha="center", va="center")
+    return made
+
+
+def _picture(make: Callable[[], Figure]) -> bytes:
+    with style():
+        return png(make())
 
 
 def _grid(

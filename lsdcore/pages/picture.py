@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 DPI = 120
-_COMPRESSION = 4  # of 9: more takes twice as long to save a few percent
+_COMPRESSION = 3  # of 9: more takes half as long again, and saves nothing
 
 
 def png(figure: Figure) -> bytes:

@@ -39,6 +39,7 @@ _STYLE: Any = {
     "axes.grid": True,
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # else it is found by measuring every tick
     "axes.titleweight": "bold",
     "font.family": "DejaVu Sans",
     "grid.color": "#e8e8e8",
@@ -47,6 +48,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.2,
     "lines.solid_capstyle": "round",
     "patch.force_edgecolor": True,
+    "text.hinting": "no_hinting",  # quicker, and no less clear at our resolution
     "text.parse_math": False,  # a $ in a stock's name is text
 }
 

@@ -10,91 +10,74 @@ import pickle
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
-from multiprocessing.connection import wait
-from typing import IO, Any, NamedTuple, Self
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from typing import IO, TypeVar
 
-from lsdcore.common.process import is_owned
+from lsdcore.common.process import finish_imports, is_owned
 from lsdcore.parallel.tasks import cores
 
-_MOST = 4  # at once: each holds memory, and one process cannot feed more
+R = TypeVar("R")
+_MOST = 4  # processes: each holds memory
+_TICKET_BYTES = 4
 
 
 def can_fork() -> bool:
     """Whether a fork is safe now."""
+    finish_imports()
     alone = threading.active_count() == 1 and multiprocessing.parent_process() is None
     return sys.platform == "linux" and is_owned() and alone
 
 
-class _Running(NamedTuple):
-    process: multiprocessing.process.BaseProcess
-    answer: IO[bytes]
-    work: Callable[[], Any]
-    finished: Callable[[Any], None]
+def share_out(pieces: Sequence[Callable[[], R]], workers: int | None = None) -> list[R]:
+    """Each piece's result, in order. This process does the first, and then each worker takes the next that is left.
 
-
-class Forks:
-    """Calls `finished(work())` in this process for each piece of work, in any order, by the end of `wait`.
-
-    What `work` changes in memory is lost. If its fork fails it is done again here, to raise its error as usual.
+    What a piece changes in a fork's memory is lost. If a fork fails, its pieces are done again here, to raise any
+    error as usual. A fork does many pieces, since its first is slowed by copying memory and filling caches.
     """
-
-    def __init__(self, workers: int | None = None) -> None:
-        self.workers = min(workers or cores(), _MOST) if can_fork() else 1
-        self._running: dict[int, _Running] = {}
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
-        """Finish the work, or after an error stop it."""
-        try:
-            if error is None:
-                self.wait()
-        finally:
-            for process, answer, *_rest in self._running.values():
-                process.kill()
+    workers = min(workers or cores(), _MOST, len(pieces))
+    done: dict[int, R] = {}
+    if workers > 1 and can_fork():
+        with ExitStack() as stack:
+            forks = []
+            tickets: Iterator[int] = iter(())
+            with suppress(OSError):  # no room for another file or process
+                tickets = _tickets(stack, range(1, len(pieces)))
+                for _ in range(workers - 1):
+                    forks.append(_fork(stack, pieces, tickets))
+            done[0] = pieces[0]()
+            done |= {at: pieces[at]() for at in tickets}
+            for process, answer in forks:
                 process.join()
-                answer.close()
+                if process.exitcode == 0:
+                    answer.seek(0)
+                    done |= pickle.load(answer)
+    return [done[at] if at in done else piece() for at, piece in enumerate(pieces)]
 
-    def start(self, work: Callable[[], Any], finished: Callable[[Any], None]) -> None:
-        """Begin `work` as soon as a core is free."""
-        self._leave_running(self.workers - 1)
-        if not (self.workers > 1 and can_fork() and self._fork(work, finished)):
-            finished(work())
 
-    def wait(self) -> None:
-        """Finish all that was started."""
-        self._leave_running(0)
+def _tickets(stack: ExitStack, positions: range) -> Iterator[int]:
+    """Positions that forks share: they read one file, with one offset, so each position goes to one of them."""
+    file = stack.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
+    file.write(b"".join(at.to_bytes(_TICKET_BYTES) for at in positions))
+    file.seek(0)
+    return map(int.from_bytes, iter(lambda: file.read(_TICKET_BYTES), b""))
 
-    def _fork(self, work: Callable[[], Any], finished: Callable[[Any], None]) -> bool:
+
+def _fork(
+    stack: ExitStack, pieces: Sequence[Callable[[], R]], tickets: Iterator[int]
+) -> tuple[multiprocessing.process.BaseProcess, IO[bytes]]:
+    """A worker, and the file of its results. It is stopped when `stack` closes."""
+    answer = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+
+    def work() -> None:
         try:
-            answer = tempfile.TemporaryFile()  # noqa: SIM115  (closed when it is read)
-            # As a daemon, it is stopped if the command ends first.
-            process = multiprocessing.get_context("fork").Process(
-                target=_answer, args=(work, answer), daemon=True
-            )
-            process.start()
-        except OSError:  # no room for another process
-            return False
-        self._running[process.sentinel] = _Running(process, answer, work, finished)
-        return True
+            pickle.dump({at: pieces[at]() for at in tickets}, answer)
+            answer.flush()
+        except BaseException:  # the parent reports it, Ctrl-C too
+            os._exit(1)
 
-    def _leave_running(self, most: int) -> None:
-        while len(self._running) > most:
-            ended: Any = wait(list(self._running))[0]
-            process, answer, work, finished = self._running.pop(ended)
-            process.join()
-            with answer:
-                answer.seek(0)
-                result = pickle.load(answer) if process.exitcode == 0 else work()
-            process.close()
-            finished(result)
-
-
-def _answer(work: Callable[[], Any], answer: IO[bytes]) -> None:
-    try:
-        pickle.dump(work(), answer)
-        answer.flush()
-    except BaseException:  # the parent reports it, Ctrl-C too
-        os._exit(1)
+    process = multiprocessing.get_context("fork").Process(target=work, daemon=True)
+    process.start()
+    for ending in (process.close, process.join, process.kill):  # run from the last
+        stack.callback(ending)
+    return process, answer

@@ -1,6 +1,7 @@
 """The order and the captions of a fit's `report.html`."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +63,7 @@ def add_fit(page: Page, fit: Fit) -> None:
     _stock(page, fit, shown)
     _data(page, fit, shown)
     page.heading("Processes")
-    page.figure(stock_figures.processes(fit.table("curves")), "processes", shown)
+    page.figure(partial(stock_figures.processes, fit.table("curves")), "processes", shown)
     _parameters(page, fit)
 
 
@@ -80,17 +81,17 @@ def _stock(page: Page, fit: Fit, shown: str) -> None:
         own = yearly[yearly["region"] == region]
         names = [name for name in ("SSB0", "U40") if name in fit.posterior]
         levels = {name: float(fit.posterior[name].sel(region=region).median()) for name in names}
-        page.figure(stock_figures.series(own, levels.get("SSB0")), f"stock-{region}", caption)
+        page.figure(partial(stock_figures.series, own, levels.get("SSB0")), f"stock-{region}", caption)
         if "U40" in levels:
             curve = fit.table("curves").query("panel == 'Stock and recruits'")
             page.figure(
-                stock_figures.status_and_recruits(own, levels["U40"], curve),
+                partial(stock_figures.status_and_recruits, own, levels["U40"], curve),
                 "status-and-recruits",
                 "Left: above U40 is overfishing. Right: each year class, against the spawning biomass that made it.",
             )
         if seasonal is not None and region != TOTAL:
             page.figure(
-                stock_figures.seasonal(seasonal[seasonal["region"] == region]),
+                partial(stock_figures.seasonal, seasonal[seasonal["region"] == region]),
                 f"seasons-{region}",
                 "By season: AW is autumn and winter, SS spring and summer, and YR a year of one season.",
             )
@@ -120,14 +121,14 @@ def _data(page: Page, fit: Fit, shown: str) -> None:
         caption = (
             "Quantiles of the standardised residuals at the mode. Normal ones would follow the black line."
         )
-        page.figure(residual_figures.quantile_plots(rows), "quantile-plots", caption)
+        page.figure(partial(residual_figures.quantile_plots, rows), "quantile-plots", caption)
     if (rows["year"] > 0).any():
-        page.figure(data_figures.extent(rows), "data-extent", "The years that each data set covers.")
+        page.figure(partial(data_figures.extent, rows), "data-extent", "The years that each data set covers.")
     composition = rows["kind"] == "composition"
     if len(own := rows[rows["kind"] == "index"]):
         page.heading("Indices", 3)
         caption = f"Points are observations, with one sd after weighting. {shown} Residuals are at the mode."
-        page.figure(data_figures.indices(own), "indices", caption)
+        page.figure(partial(data_figures.indices, own), "indices", caption)
     if len(own := rows[composition & rows["bin"].notna()]):
         page.heading("Compositions", 3)
         caption = (
@@ -135,30 +136,30 @@ def _data(page: Page, fit: Fit, shown: str) -> None:
             "prediction. Right: mean residuals by area of circle, filled where more were seen than predicted."
         )
         page.figure(
-            data_figures.compositions(own, composition_means(own), model_of(fit).bin_label),
+            partial(data_figures.compositions, own, composition_means(own), model_of(fit).bin_label),
             "compositions",
             caption,
         )
         _samples(page, own, model_of(fit).bin_label)
     if len(own := rows[composition & rows["bin"].isna()]):
         page.heading("Sex ratios", 3)
-        page.figure(data_figures.sex_ratios(own), "sex-ratios", f"Points are observations. {shown}")
+        page.figure(partial(data_figures.sex_ratios, own), "sex-ratios", f"Points are observations. {shown}")
     if len(own := rows[rows["kind"] == "tag"]):
         page.heading("Tags", 3)
-        page.figure(data_figures.tags(own), "tags", "Growth of tagged lobsters, at the mode.")
+        page.figure(partial(data_figures.tags, own), "tags", "Growth of tagged lobsters, at the mode.")
         if figure := residual_figures.of_tags(own):
             page.figure(figure, "tag-residuals", _BOXES)
 
 
 def _samples(page: Page, rows: pd.DataFrame, label_of: Callable[[str], str]) -> None:
     if "source" in rows and rows["source"].nunique() > 1:
-        page.figure(residual_figures.by_source(rows), "residuals-by-source", _BOXES)
+        page.figure(partial(residual_figures.by_source, rows), "residuals-by-source", _BOXES)
     if len(aged := rows[rows["data_set"].map(label_of).str.startswith("Age")]):
-        page.figure(residual_figures.by_cohort(aged), "residuals-by-cohort", _BOXES)
+        page.figure(partial(residual_figures.by_cohort, aged), "residuals-by-cohort", _BOXES)
     for name, own in rows.groupby("data_set", sort=False):
         for part, cells in own.groupby(pd.factorize(own["sample"])[0] // sample_figures.MOST_SAMPLES):
             page.figure(
-                sample_figures.each_sample(cells, str(name), label_of(str(name))),
+                partial(sample_figures.each_sample, cells, str(name), label_of(str(name))),
                 f"samples-{name}" + (f"-{part + 1}" if part else ""),
                 "Each sample's proportions (grey) and their prediction at the mode (blue), scaled to its own highest.",
             )
@@ -177,12 +178,13 @@ def _parameters(page: Page, fit: Fit) -> None:
         return
     main = {name: fit.posterior[name] for name in model.headline if name in fit.posterior}
     page.figure(
-        sampler_figures.running_quantiles(
+        partial(
+            sampler_figures.running_quantiles,
             {
                 name: own.values.reshape(*own.shape[:2], -1)[..., -1]
                 for name, own in main.items()
                 if own.std() > 1e-12
-            }
+            },
         ),
         "running-quantiles",
         "The 5%, 50% and 95% points of the draws so far, a colour a chain, for the whole stock. They should level off together.",
@@ -193,10 +195,15 @@ def _parameters(page: Page, fit: Fit) -> None:
     for part, first in enumerate(range(0, len(chosen), MOST_PARAMETER_PANELS)):
         at, suffix = chosen[first : first + MOST_PARAMETER_PANELS], f"-{part + 1}" if part else ""
         parameters = [free[i] for i in at]
-        figure = sampler_figures.priors_and_posteriors(
-            parameters, draws[..., at], theta_of(fit, at_mode=True)[0, at]
+        figure = partial(
+            sampler_figures.priors_and_posteriors,
+            parameters,
+            draws[..., at],
+            theta_of(fit, at_mode=True)[0, at],
         )
         page.figure(figure, f"priors{suffix}", "Posteriors (shaded), priors (dashed) and the mode (dotted).")
         page.figure(
-            sampler_figures.traces(parameters, draws[..., at]), f"traces{suffix}", "Traces, a colour a chain."
+            partial(sampler_figures.traces, parameters, draws[..., at]),
+            f"traces{suffix}",
+            "Traces, a colour a chain.",
         )

@@ -36,11 +36,13 @@ def quantile_plots(rows: pd.DataFrame) -> Figure:
     return figure
 
 
-def _ranges(ax: Axes, rows: pd.DataFrame, by: pd.Series) -> None:
+def _ranges(
+    ax: Axes, rows: pd.DataFrame, by: pd.Series, colour: str = BLUE, label: str | None = None
+) -> None:
     """The median, quartiles and 90% range of each group."""
     found = rows["residual"].groupby(by).quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95])).unstack()
-    ax.vlines(found.index, found[0.05], found[0.95], color=BLUE, linewidth=0.7)
-    ax.vlines(found.index, found[0.25], found[0.75], color=BLUE, linewidth=3)
+    ax.vlines(found.index, found[0.05], found[0.95], color=colour, linewidth=0.7)
+    ax.vlines(found.index, found[0.25], found[0.75], color=colour, linewidth=3, label=label)
     ax.plot(found.index, found[0.5], "o", color=BLACK, markersize=3)
     ax.axhline(0, color=BLACK, linewidth=0.8)
     ax.set_ylabel("Standardised residual")
@@ -48,28 +50,19 @@ def _ranges(ax: Axes, rows: pd.DataFrame, by: pd.Series) -> None:
 
 def by_source(rows: pd.DataFrame) -> Figure:
     """Compositions' residuals by size and source, with a panel for each data set."""
-    import seaborn  # slow to import, and most fits have no sources
-
     rows = rows.assign(source=rows["source"].replace("", "none given"))
     sources = sorted(rows["source"].unique())
-    colours = {name: PALETTE[i % len(PALETTE)] for i, name in enumerate(sources)}
     groups = rows.groupby("data_set", sort=False)
     figure, axes = even_panels(groups.ngroups, columns=1, height=2.4)
     for ax, (name, own) in zip(axes, groups, strict=True):
-        seaborn.boxplot(
-            own,
-            x="bin",
-            y="residual",
-            hue="source",
-            palette=colours,
-            ax=ax,
-            native_scale=True,
-            whis=(5, 95),
-            showfliers=False,
-            linewidth=0.6,
-        )
-        ax.axhline(0, color=BLACK, linewidth=0.8)
-        ax.set(title=name, xlabel="Size (mm)", ylabel="Standardised residual")
+        bins = np.unique(own["bin"])
+        apart = 0.6 * np.diff(bins).min(initial=max(np.ptp(bins), 1)) / len(sources)
+        for source, cells in own.groupby("source"):
+            i = sources.index(source)
+            beside = cells["bin"] + apart * (i - (len(sources) - 1) / 2)
+            _ranges(ax, cells, beside, PALETTE[i % len(PALETTE)], f"Source {source}")
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=len(sources), frameon=False)
+        ax.set(title=name, xlabel="Size (mm)")
     return figure
 
 

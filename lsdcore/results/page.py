@@ -5,7 +5,6 @@ from pathlib import Path
 
 from lsdcore.advice.report import page as advice
 from lsdcore.causes.report import page as causes
-from lsdcore.common.progress import bar
 from lsdcore.diagnostics.report import page as diagnostics
 from lsdcore.fitting.analysis import Analysis
 from lsdcore.fitting.result import Fit
@@ -42,7 +41,7 @@ def write_analysis(analysis: Analysis, folder: Path) -> None:
     """The report of one analysis."""
     title = SECTIONS[analysis.attrs["kind"]][0].lower()
     page = headed_page(analysis.attrs, bool(analysis.attrs["simulated"]), title, folder)
-    with style(), bar("Drawing figures", None, animated=False):
+    with style():
         _add_section(page, analysis)
     page.provenance(analysis)
     page.write()
@@ -51,7 +50,7 @@ def write_analysis(analysis: Analysis, folder: Path) -> None:
 def write_whole(fit: Fit, analyses: Sequence[Analysis], folder: Path) -> None:
     """The report of a fit, followed by its analyses."""
     page = open_page(fit, "stock assessment", folder)
-    with style(), bar("Drawing figures", None, animated=False):
+    with style():
         add_fit(page, fit)
         for analysis in sorted(analyses, key=lambda own: list(SECTIONS).index(own.attrs["kind"])):
             _add_section(page, analysis)

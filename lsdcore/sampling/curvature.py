@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from lsdcore.common.arrays import Bools, Floats, Ints
-from lsdcore.parallel.forks import Forks
+from lsdcore.common.arrays import Bools, Floats
+from lsdcore.parallel.forks import share_out
 
 Density = Callable[[Floats], tuple[float, Floats]]
 # On the probit scale, where a bounded uniform prior alone is worth a curvature of 1.
@@ -18,22 +18,15 @@ _WORTH_FORKS = 0.3  # seconds of gradients
 
 def hessian(objective: Density, point: Floats, step: float = 1e-5) -> Floats:
     """The (parameter, parameter) curvature at `point`, by central differences of the exact gradient."""
-    nudges = step * np.eye(len(point))
-    columns = np.empty_like(nudges)
 
-    def differences(at: Ints) -> Floats:
-        changes = [objective(point + own)[1] - objective(point - own)[1] for own in nudges[at]]
-        return np.reshape(changes, (len(at), len(point))) / (2 * step)
+    def column(nudge: Floats) -> Floats:
+        return (objective(point + nudge)[1] - objective(point - nudge)[1]) / (2 * step)
 
-    first, rest = np.split(np.arange(len(point)), [1])
+    first, *rest = step * np.eye(len(point))
     began = time.process_time()
-    columns[first] = differences(first)
+    found = [column(first)]
     slow = (time.process_time() - began) * len(rest) > _WORTH_FORKS
-    with Forks(None if slow else 1) as forks:
-        own, *others = np.array_split(rest, forks.workers)
-        for share in others:
-            forks.start(partial(differences, share), partial(columns.__setitem__, share))
-        columns[own] = differences(own)
+    columns = np.array(found + share_out([partial(column, nudge) for nudge in rest], None if slow else 1))
     return (columns + columns.T) / 2
 
 

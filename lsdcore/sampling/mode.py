@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 from lsdcore.common.arrays import Floats
 from lsdcore.interface.parameters import Parameters
@@ -16,6 +16,8 @@ _JACOBIAN_WEIGHTS = (1.0, 1e-2, 1e-5)
 GAIN_TOLERANCE = 0.005
 _UNDEFINED = 1e30  # the objective where the model cannot be evaluated, which turns a line search back
 _POLISHES = 3  # further descents, each from the exact curvature
+# A descent ends once so many iterations together gain so little. Beyond that it only fights rounding.
+_STALLED_ITERATIONS, _STALLED_GAIN = 4, 1e-6
 SAME_OBJECTIVE = 0.05  # closer than this, two searches have found one mode
 
 
@@ -65,7 +67,7 @@ def find_modes(density: Density, parameters: Parameters, start: Floats) -> tuple
         return _always_finite(objective_of(density, parameters, jacobian_weight))
 
     # Descend with all of the Jacobian, and then with less and less of it.
-    centre, inverse = _descend(objective(_JACOBIAN_WEIGHTS[0]), start, np.eye(len(start)) / 100)
+    centre, inverse = _descend(objective(_JACOBIAN_WEIGHTS[0]), start, np.eye(len(start)) / 300)
     point = centre
     for weight in _JACOBIAN_WEIGHTS[1:]:
         point, inverse = _descend(objective(weight), point, inverse)
@@ -81,6 +83,8 @@ def find_modes(density: Density, parameters: Parameters, start: Floats) -> tuple
         if gain < GAIN_TOLERANCE / 10 or polishes == _POLISHES:
             break
         point, _ = _descend(last, lower, inverse)
+    if gain < GAIN_TOLERANCE and last(stepped := point - inverse @ gradient)[0] < value:
+        point = stepped  # for the last digits
     value, _ = objective(0.0)(point)
     return centre, Mode(point, value, gain if value < _UNDEFINED else np.inf, curvature)
 
@@ -90,15 +94,26 @@ def _descend(objective: Density, point: Floats, inverse: Floats) -> tuple[Floats
 
     It is restarted while a failed line search still leaves it making progress.
     """
+    values: list[float] = []
+
+    def has_stalled() -> bool:
+        recent = values[-_STALLED_ITERATIONS - 1 :]
+        return len(recent) > _STALLED_ITERATIONS and recent[0] - recent[-1] < _STALLED_GAIN
+
+    def watch(intermediate_result: OptimizeResult) -> None:  # scipy goes by this name
+        values.append(intermediate_result.fun)
+        if has_stalled():
+            raise StopIteration
+
     value = np.inf
     for _ in range(20):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             options = {"gtol": 1e-3, "maxiter": 3000, "hess_inv0": inverse}
-            result = minimize(objective, point, jac=True, method="BFGS", options=options)
+            result = minimize(objective, point, jac=True, method="BFGS", callback=watch, options=options)
         improved = value - result.fun
         point, value = result.x, result.fun
-        if result.success or improved < 1e-4:
+        if result.success or has_stalled() or improved < 1e-4:
             break
         inverse = np.eye(len(point)) / max(100, np.abs(result.jac).max())
     learnt = (result.hess_inv + result.hess_inv.T) / 2

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -46,6 +47,12 @@ def write_tree(tree: xr.DataTree, file: Path) -> None:
         for node in tree.subtree:
             group = root if node.is_root else root.createGroup(node.path)
             node.to_dataset(inherit=False).dump_to_store(xr.backends.NetCDF4DataStore(group, mode="w"))
+
+
+def write_dataset(dataset: xr.Dataset, file: Path, encoding: Mapping[Any, Any]) -> None:
+    """As Dataset.to_netcdf, without that import."""
+    with netCDF4.Dataset(file, "w") as root:
+        dataset.dump_to_store(xr.backends.NetCDF4DataStore(root, mode="w"), encoding=encoding)
 
 
 def load_tree(file: Path) -> xr.DataTree:

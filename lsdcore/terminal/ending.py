@@ -1,5 +1,6 @@
 """How every command that has a result ends."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
     from lsdcore.storage.saving import Writer
 
+_PAGE = "lsdcore.pages.page"
+
 
 def save_and_print(
     writer: "Writer",
@@ -26,9 +29,13 @@ def save_and_print(
     report: bool,
 ) -> None:
     """Write the tables, print the findings and the notes, draw the report, and say where it all is."""
-    from lsdcore.parallel.forks import Forks
+    from lsdcore.parallel.forks import share_out
 
     unprinted: list[BaseException] = []
+
+    def load_plotting() -> "list[str | pd.DataFrame]":
+        import_module(_PAGE)  # most of a second, while another core writes
+        return []
 
     def write(folder: Path) -> "list[str | pd.DataFrame]":
         writer.write_files(result, folder)
@@ -42,10 +49,8 @@ def save_and_print(
             unprinted.append(error)
 
     def write_and_announce(_: Any, folder: Path) -> None:
-        with Forks(None if report else 1) as forks:
-            forks.start(partial(write, folder), announce)
-            if report:
-                import_module("matplotlib.figure")  # half a second, while another core writes
+        first = [load_plotting] if report and _PAGE not in sys.modules else []
+        announce(share_out([*first, partial(write, folder)])[-1])
 
     replace(writer, write_files=write_and_announce).save(result, out, report)
     if unprinted:

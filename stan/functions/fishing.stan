@@ -33,8 +33,8 @@ vector fishing_mortalities(vector numbers, vector sl_weight, vector nsl_weight, 
                            real natural, real sl_catch, real nsl_catch, real most, int iterations) {
   vector[rows(numbers)] sl_stock = sl_weight .* numbers;  // each cell's vulnerable biomass
   vector[rows(numbers)] nsl_stock = nsl_weight .* numbers;
-  real sl_biomass = sum(sl_stock) + 1e-30;
-  real nsl_biomass = sum(nsl_stock) + 1e-30;
+  real sl_biomass = vulnerable_biomass(sl_weight, numbers);
+  real nsl_biomass = vulnerable_biomass(nsl_weight, numbers);
 
   // The share of each fishery's pool that the two kill, at the middle of the step.
   real half_survival = exp(-0.5 * natural);
@@ -51,10 +51,10 @@ vector fishing_mortalities(vector numbers, vector sl_weight, vector nsl_weight, 
   nsl *= share * pooled_multiplier(share * nsl_pool, half_survival);
 
   for (i in 1:iterations) {
-    vector[rows(numbers)] Z = sl * sl_kill + nsl * nsl_kill + natural;
-    vector[rows(numbers)] survival = exp(-Z);
-    vector[rows(numbers)] mean_share = (1 - survival) ./ Z;  // of the numbers, over the step
-    vector[rows(numbers)] slope = (survival - mean_share) ./ Z;  // of that share, in Z
+    vector[rows(numbers)] minus_Z = -natural - (sl * sl_kill + nsl * nsl_kill);
+    vector[rows(numbers)] survival = exp(minus_Z);
+    vector[rows(numbers)] mean_share = (survival - 1) ./ minus_Z;  // of the numbers, over the step
+    vector[rows(numbers)] slope = (mean_share - survival) ./ minus_Z;  // of that share, in Z
     vector[rows(numbers)] sl_slope = sl_stock .* slope;
     vector[rows(numbers)] nsl_slope = nsl_stock .* slope;
     real sl_mean = vulnerable_biomass(sl_stock, mean_share);

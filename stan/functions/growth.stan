@@ -11,15 +11,16 @@ vector growth_increment(vector sizes, vector years, real a, real b, real at_a, r
   real x = (to_b - to_a) / (1 - from_a) + 1e-12;
   real c = to_a - x * from_a;
   vector[rows(sizes)] xt_less_1 = expm1(years * log(x));  // keeps the increment finite as x passes through 1
-  vector[rows(sizes)] powered = exp(shape * log(sizes / b)) .* (xt_less_1 + 1) + xt_less_1 * (c / (x - 1));
-  vector[rows(sizes)] positive = (powered + abs(powered)) / 2;  // max(powered, 0), at half the cost of fmax
+  vector[rows(sizes)] before = exp(shape * log(sizes / b));
+  vector[rows(sizes)] after = before + xt_less_1 .* (before + c / (x - 1));
+  vector[rows(sizes)] positive = (after + abs(after)) / 2;  // max(after, 0), at half the cost of fmax
   return b * exp(log(positive + 1e-30) / shape) - sizes;
 }
 
 // max(cv * increment, min_sd), with the corner rounded by 0.5%: a mode can sit on it, and no search converges there.
 vector growth_sd(vector increment, real cv, vector min_sd) {
-  vector[rows(increment)] excess = cv * increment - min_sd;
-  return min_sd + (excess + sqrt(square(excess) + square(0.01 * min_sd))) / 2;
+  vector[rows(increment)] half_excess = (cv / 2) * increment - min_sd / 2;
+  return min_sd + half_excess + sqrt(square(half_excess) + square(0.005 * min_sd));
 }
 
 // G[i, j] = P(a lobster of bin j grows into bin i), where its new size is Normal(expected[j], spread[j]).

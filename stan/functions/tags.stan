@@ -16,7 +16,7 @@ real tags_nll(vector sizes, vector years, vector observed, real weight, array[] 
       vector[n] variance;
       if (rows(slowing) > 0) increment = increment .* slowing[first[m]:last[m]];
       spread = growth_sd(increment, cv[m], min_sd[first[m]:last[m]]);
-      variance = square(spread) ./ (square(weight) * years[first[m]:last[m]]) + square(obs_sd[m] / weight);
+      variance = square(spread) .* inv(square(weight) * years[first[m]:last[m]]) + square(obs_sd[m] / weight);
       nll += robust_normal_nll(observed[first[m]:last[m]] - increment, variance);
     }
   }

@@ -4,13 +4,13 @@ from functools import partial
 
 import pandas as pd
 
-from lsdcore.common.progress import track
+from lsdcore.common.progress import bar
 from lsdcore.diagnostics.hindcast import hindcasts, skill
 from lsdcore.diagnostics.retrospective import mohns_rho, peeled_models, retrospective_series
 from lsdcore.fitting.result import Fit, model_of, pilot_of
 from lsdcore.fitting.run import fit_model
 from lsdcore.models.biomass.model import BiomassModel
-from lsdcore.parallel.forks import Forks
+from lsdcore.parallel.forks import share_out
 
 RETROSPECTIVE = ("total_biomass_t", "B_over_Bmsy", "F_over_Fmsy")
 _CHAINS = 2  # they start among the base fit's draws, so more would add only warm-up
@@ -24,11 +24,9 @@ def peel_tables(
     assert isinstance(model, BiomassModel)
     shorter, notes = peeled_models(model, int(model.data.years[-1]), count, {"sampler": {"chains": _CHAINS}})
     refit = partial(fit_model, map_only=not sampled, engine=engine, seed=seed, pilot=pilot_of(fit))
-    done: dict[int, Fit] = {}
-    with Forks() as forks:
-        for year in track(list(shorter), "Retrospective runs"):
-            forks.start(partial(refit, shorter[year]), partial(done.__setitem__, year))
-    peels = {year: done[year] for year in shorter}
+    with bar("Retrospective runs", None, animated=False):
+        fits = share_out([partial(refit, own) for own in shorter.values()])
+    peels = dict(zip(shorter, fits, strict=True))
     series, predictions = retrospective_series(fit, peels, RETROSPECTIVE), hindcasts(model, peels)
     basis = "median" if sampled else "mode"
     tables = {

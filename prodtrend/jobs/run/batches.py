@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from lsdcore.common.errors import InputError
 from lsdcore.common.progress import bar
-from lsdcore.parallel.forks import Forks, can_fork
+from lsdcore.parallel.forks import can_fork, share_out
 from lsdcore.parallel.tasks import run_tasks
 from prodtrend.inference.stock import infer
 from prodtrend.production.fits import analyse_stock
@@ -50,9 +50,9 @@ def analyse_all(
 
         try:
             if forked:
-                with Forks(cluster["workers"]) as forks:
-                    for position, batch in enumerate(batches):
-                        forks.start(partial(work, batch), partial(finished, position))
+                pieces = [partial(work, batch) for batch in batches]
+                for position, found in enumerate(share_out(pieces, cluster["workers"])):
+                    finished(position, found)
             else:
                 run_tasks(work, batches, finished, **cluster)
         except BrokenExecutor:

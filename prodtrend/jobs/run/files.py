@@ -7,6 +7,7 @@ import xarray as xr
 
 from lsdcore.storage.output import write_csv
 from lsdcore.storage.saving import Writer
+from lsdcore.storage.trees import write_dataset
 from prodtrend.jobs.run import exports
 from prodtrend.jobs.run.migration import FORMAT
 
@@ -15,7 +16,7 @@ def write_files(result: xr.Dataset, folder: Path) -> None:
     """Its tables and `results.nc`."""
     for name, table in exports.tables(result).items():
         write_csv(table, folder / f"{name}.csv")
-    result.to_netcdf(folder / "results.nc", engine="netcdf4", encoding=_compression(result))
+    write_dataset(result, folder / "results.nc", _compression(result))
 
 
 def _compression(results: xr.Dataset) -> dict[Any, dict[str, Any]]:

@@ -1,5 +1,6 @@
 """The published method's sections of `report.html`, with their captions."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,7 @@ def one_stock(page: Page, stock: xr.Dataset, row: Any, own: dict[str, pd.DataFra
         else f"No error was given with the data, so there are no ranges. The curve is the best fit{at_mean}."
     )
     page.figure(
-        published_figures.stock_panels(stock, row.label),
+        partial(published_figures.stock_panels, stock, row.label),
         f"stock-{row.stock}",
         f"Dashed lines are regressions on year. {ranges}",
     )
