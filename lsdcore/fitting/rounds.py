@@ -1,7 +1,9 @@
 """Sampling in rounds until the chains converge, with smaller steps or better coordinates if they need them."""
 
 import math
+from collections.abc import Mapping
 
+from lsdcore.common.arrays import Floats
 from lsdcore.fitting.draws import Sample
 from lsdcore.interface.model import SamplerSettings
 from lsdcore.sampling.convergence import HEADLINE_ESS, MOST_DIVERGENT, Convergence
@@ -10,7 +12,7 @@ from lsdcore.sampling.nuts import Sampler
 _MOST_RETUNINGS = 4
 _MILDLY_DIVERGENT = 0.03  # a first cut is gentle for these, since a deep one doubles the length of every path
 _JUDGED_FROM = 400  # draws, below which neither divergences nor efficiency can be measured
-_LEAST_EFFICIENCY = 0.1  # effective draws a draw
+_LEAST_EFFICIENCY, _LOW_EFFICIENCY = 0.1, 0.25  # effective draws a draw
 
 
 def sample_in_rounds(sampler: Sampler) -> tuple[Sample, list[str]]:
@@ -27,25 +29,39 @@ def sample_in_rounds(sampler: Sampler) -> tuple[Sample, list[str]]:
         unbounded, statistics = sampler.draw(wanted, "Sampling more, to converge" if done else "Sampling")
         convergence = sample.add(unbounded, statistics)
         is_first, done = not done, done + wanted
-        divergent = convergence.divergences / convergence.draws
-        may_retune = convergence.draws >= _JUDGED_FROM and len(notes) < _MOST_RETUNINGS
-        is_slow = is_first and not notes and convergence.headline_ess < _LEAST_EFFICIENCY * convergence.draws
-        if may_retune and (divergent > MOST_DIVERGENT or is_slow):
+        wanted = _next_round(settings, convergence, done)
+        is_judged = convergence.draws >= _JUDGED_FROM
+        divergent, efficiency = (
+            convergence.divergences / convergence.draws,
+            convergence.headline_ess / convergence.draws,
+        )
+        # Later rounds have better coordinates, and may bring the whole sample's share under the limit.
+        is_divergent = divergent > MOST_DIVERGENT * (2 if is_first and wanted else 1)
+        is_slow = is_first and not notes and efficiency < _LEAST_EFFICIENCY
+        if is_judged and efficiency < _LOW_EFFICIENCY:
+            sampler.free_paths()
+        if is_judged and len(notes) < _MOST_RETUNINGS and (is_divergent or is_slow):
             why = "They mixed slowly, so the chains were tuned again"
-            if divergent > MOST_DIVERGENT:
+            if is_divergent:
                 sampler.shorten_steps(0.8 if divergent <= _MILDLY_DIVERGENT and not notes else 0.55)
                 why = f"{divergent:.1%} of them diverged, so the chains went on with smaller steps"
             notes.append(f"{convergence.draws} draws were set aside as warm-up. {why}.")
             sampler.retune()
             sample, done, wanted = Sample(model), 0, _first_round(settings)
-        else:
-            if statistics["diverging"].mean() > MOST_DIVERGENT / 2:
-                sampler.shorten_steps(0.85)
-            elif is_first and convergence.headline_ess > convergence.draws >= _JUDGED_FROM:
-                # Paths that swing to the far side make the mean precise, and waste their length for the tails.
-                sampler.halve_paths(statistics)
-            wanted = _next_round(settings, convergence, done)
+        elif wanted:
+            _adjust_steps(sampler, statistics, overshoots=is_first and is_judged and efficiency > 1)
+            if is_first and is_judged and 2 * wanted >= done:  # enough is to come to repay it
+                sampler.learn_again()
     return sample, notes
+
+
+def _adjust_steps(sampler: Sampler, statistics: Mapping[str, Floats], overshoots: bool) -> None:
+    sampler.correct_steps(statistics)
+    if statistics["diverging"].mean() > MOST_DIVERGENT / 2:
+        sampler.shorten_steps(0.85)
+    elif overshoots:
+        # Paths that swing to the far side make the mean precise, and waste their length for the tails.
+        sampler.halve_paths(statistics)
 
 
 def _first_round(settings: SamplerSettings) -> int:

@@ -10,6 +10,7 @@ import pickle
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from typing import IO, TypeVar
@@ -20,6 +21,7 @@ from lsdcore.parallel.tasks import cores
 R = TypeVar("R")
 _MOST = 4  # processes: each holds memory
 _TICKET_BYTES = 4
+_WORTH_FORKS = 0.3  # seconds of work
 
 
 def can_fork() -> bool:
@@ -53,6 +55,14 @@ def share_out(pieces: Sequence[Callable[[], R]], workers: int | None = None) -> 
                     answer.seek(0)
                     done |= pickle.load(answer)
     return [done[at] if at in done else piece() for at, piece in enumerate(pieces)]
+
+
+def share_out_if_slow(pieces: Sequence[Callable[[], R]]) -> list[R]:
+    """As `share_out`, for one or more pieces of one size, which are done in turn if the first is quick."""
+    began = time.process_time()
+    first = pieces[0]()
+    is_slow = (time.process_time() - began) * len(pieces) > _WORTH_FORKS
+    return [first, *share_out(pieces[1:], None if is_slow else 1)]
 
 
 def _tickets(stack: ExitStack, positions: range) -> Iterator[int]:

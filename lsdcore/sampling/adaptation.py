@@ -7,14 +7,19 @@ covariance times its gradient is exactly the mean, so what is left over is the c
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, lsqr
 
 from lsdcore.common.arrays import Floats, Ints
 from lsdcore.sampling.transport import Bends, Transport
 
 LOOSE_SD = 0.15  # on the probit scale, where a flat prior alone gives 1
 MOST_BENDS = 10
-_DRAWS_A_BEND = 25
-_PRIOR_DRAWS = 3.0  # the weight of the last transport, which fills directions that the draws miss
+_DRAWS_A_BEND = 8
+_PRIOR_DRAWS = 0.5  # for each parameter: the weight of the last whitening
+_STRAIGHT_DRAWS = (
+    200.0  # the weight of the belief that nothing bends, where the residuals have a variance of 1
+)
+_PASSES = 4
 
 
 def adapt(last: Transport, draws: Floats, gradients: Floats, may_bend: Ints) -> Transport:
@@ -26,14 +31,14 @@ def adapt(last: Transport, draws: Floats, gradients: Floats, may_bend: Ints) -> 
     widest_first = may_bend[np.argsort(-spread[may_bend])]
     loose = [i for i in widest_first if spread[i] > LOOSE_SD]
     at = np.array(loose[: min(MOST_BENDS, len(draws) // _DRAWS_A_BEND)], dtype=int)
-    transport = _whitened(last, draws, gradients)
-    if len(at):
-        weights = np.zeros((draws.shape[1], 2 * len(at)))
-        shape = Bends(at, draws[:, at].mean(axis=0), 2 * spread[at], weights[0], weights)
-        shape = replace(shape, tilt=shape.features(draws)[1].mean(axis=0))
-        for _ in range(2):  # each of the bends and the whitening depends on the other
-            bends = _fit_bends(shape, draws, gradients, transport)
-            transport = _whitened(replace(transport, bends=bends), draws, gradients)
+    if not len(at):
+        return _whitened(replace(last, bends=Bends()), draws, gradients)
+    weights = np.zeros((draws.shape[1], 2 * len(at)))
+    bends = Bends(at, draws[:, at].mean(axis=0), 2 * spread[at], weights[0], weights)
+    bends = replace(bends, tilt=bends.features(draws)[1].mean(axis=0))
+    transport = _whitened(replace(last, bends=bends), draws, gradients)
+    for _ in range(_PASSES):  # each of the bends and the whitening depends on the other
+        transport = _whitened(replace(last, bends=_fit_bends(transport, draws, gradients)), draws, gradients)
     return transport
 
 
@@ -46,7 +51,7 @@ def _whitened(last: Transport, draws: Floats, gradients: Floats) -> Transport:
 
     def scatter(values: Floats) -> Floats:
         centred = values - values.mean(axis=0)
-        return centred.T @ centred + _PRIOR_DRAWS * np.eye(values.shape[1])
+        return centred.T @ centred + _PRIOR_DRAWS * values.shape[1] * np.eye(values.shape[1])
 
     # With scatters D and G, the mean is G^-½ (G^½ D G^½)^½ G^-½, which is factor @ factor.T.
     root = _power(scatter(white_gradients), 0.5)
@@ -60,44 +65,42 @@ def _power(matrix: Floats, exponent: float) -> Floats:
     return (vectors * np.maximum(values, 1e-12 * values[-1]) ** exponent) @ vectors.T
 
 
-def _fit_bends(shape: Bends, draws: Floats, gradients: Floats, current: Transport) -> Bends:
-    """Regress each parameter on the features of those before it. Later gradients are control variates."""
-    at = shape.at  # the loose parameters, which the others bend with
-    rest = np.setdiff1d(np.arange(draws.shape[1]), at)
-    weights = shape.weights.copy()  # (parameter, feature), with two features for each loose parameter
-    features, feature_slopes = shape.features(draws)  # (draw, feature)
-    loose = draws[:, at]
-    slope = gradients[:, at].copy()  # (draw, loose parameter), as later parameters follow their regressions
+def _fit_bends(current: Transport, draws: Floats, gradients: Floats) -> Bends:
+    """The weights W that bring z + (the gradient in z) nearest to zero, which it is for a standard normal.
 
-    def by_loose(by_feature: Floats) -> Floats:
-        return by_feature.reshape(len(draws), -1, 2).sum(axis=2)
+    With the whitening A, features f of the parameters `at`, and V = A^-1 W, that residual is linear in V:
 
-    if len(rest):
-        # Their means given the loose ones: each draw, plus their conditional covariance times its gradient.
-        unwhitening = np.linalg.inv(current.whitening)[:, rest]
-        precision = unwhitening.T @ unwhitening
-        means = draws[:, rest] + np.linalg.solve(precision, gradients[:, rest].T).T
-        linear, curved = _regress(means, loose, features)
-        weights[rest] = curved.T
-        slope += gradients[:, rest] @ linear.T
-        slope += by_loose(gradients[:, rest] @ curved.T * feature_slopes)
-    for k in range(len(at) - 1, 0, -1):
-        before = slice(2 * k)  # the features of the loose parameters before this one
-        plain = np.hstack([loose[:, :k], slope[:, [k]]])
-        linear, curved = _regress(loose[:, [k]], plain, features[:, before])
-        weights[at[k], before] = curved[:, 0]
-        response = linear[:k, 0] + by_loose(curved[:, 0] * feature_slopes[:, before])
-        slope[:, :k] += slope[:, [k]] * response
-    return replace(shape, weights=weights)
+        residual = A^-1 draw + A' gradient - V f + sum over features j of A[at[j]] f'[j] (z's gradient . V[:, j])
+    """
+    bends, count = current.bends, draws.shape[1]
+    # A is made triangular with the loose parameters first, so that V has the zeros that W must have.
+    order = np.concatenate([bends.at, np.setdiff1d(np.arange(count), bends.at)])
+    root = np.empty((count, count))
+    root[order] = np.linalg.qr(current.whitening[order].T, mode="r").T
+    owner = np.repeat(np.arange(len(bends.at)), 2)  # of each feature
+    is_free = np.arange(count)[:, None] > owner  # (parameter in that order, feature)
 
+    features, slopes = bends.features(draws)  # (draw, feature)
+    features = features - features.mean(axis=0)
+    rows = root[bends.at[owner]]  # (feature, parameter)
+    in_z = bends.straighten(draws, gradients)[1] @ root  # (draw, parameter)
+    unbent = np.linalg.solve(root, draws.T).T + gradients @ root
+    # Each feature is scaled to have about one draw's worth of effect on one draw.
+    size = np.sqrt((features**2 + slopes**2 * (rows**2).sum(axis=1)).mean(axis=0)) + 1e-12
+    scale = is_free / size
 
-def _regress(y: Floats, plain: Floats, features: Floats) -> tuple[Floats, Floats]:
-    """Coefficients of `plain` and of `features`. Only the second are shrunk, so that they extrapolate safely."""
-    design = np.hstack([plain, features])
-    design = design - design.mean(axis=0)
-    scale = np.linalg.norm(design, axis=0) + 1e-12
-    ridge = np.repeat([1e-9, 0.1 / len(y)], [plain.shape[1], features.shape[1]])
-    design /= scale
-    scaled = np.linalg.solve(design.T @ design + np.diag(ridge), design.T @ (y - y.mean(axis=0)))
-    solved = scaled / scale[:, None]
-    return solved[: plain.shape[1]], solved[plain.shape[1] :]
+    def removed(flat: Floats) -> Floats:
+        v = flat.reshape(scale.shape) * scale
+        change = features @ v.T - (slopes * (in_z @ v)) @ rows
+        return (change - change.mean(axis=0)).ravel()
+
+    def transposed(flat: Floats) -> Floats:
+        change = flat.reshape(draws.shape) - flat.reshape(draws.shape).mean(axis=0)
+        return ((change.T @ features - in_z.T @ (slopes * (change @ rows.T))) * scale).ravel()
+
+    noise = (current.inverse(draws) + in_z @ np.linalg.solve(root, current.whitening)).var(axis=0).mean()
+    operator = LinearOperator((draws.size, scale.size), removed, transposed, dtype=float)
+    solved = lsqr(
+        operator, (unbent - unbent.mean(axis=0)).ravel(), damp=np.sqrt(_STRAIGHT_DRAWS * noise), iter_lim=60
+    )[0]
+    return replace(bends, weights=root @ (solved.reshape(scale.shape) * scale))

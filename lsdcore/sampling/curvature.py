@@ -1,19 +1,17 @@
 """The objective's curvature at a mode, and what it says of each direction."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from lsdcore.common.arrays import Bools, Floats
-from lsdcore.parallel.forks import share_out
+from lsdcore.parallel.forks import share_out_if_slow
 
 Density = Callable[[Floats], tuple[float, Floats]]
 # On the probit scale, where a bounded uniform prior alone is worth a curvature of 1.
 FLAT = 0.01
 _PROBES = (1e-4, 1e-3, 1e-2, 1e-1, 0.5)
-_WORTH_FORKS = 0.3  # seconds of gradients
 
 
 def hessian(objective: Density, point: Floats, step: float = 1e-5) -> Floats:
@@ -22,11 +20,7 @@ def hessian(objective: Density, point: Floats, step: float = 1e-5) -> Floats:
     def column(nudge: Floats) -> Floats:
         return (objective(point + nudge)[1] - objective(point - nudge)[1]) / (2 * step)
 
-    first, *rest = step * np.eye(len(point))
-    began = time.process_time()
-    found = [column(first)]
-    slow = (time.process_time() - began) * len(rest) > _WORTH_FORKS
-    columns = np.array(found + share_out([partial(column, nudge) for nudge in rest], None if slow else 1))
+    columns = np.array(share_out_if_slow([partial(column, nudge) for nudge in step * np.eye(len(point))]))
     return (columns + columns.T) / 2
 
 

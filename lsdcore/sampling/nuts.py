@@ -1,19 +1,22 @@
 """NUTS in learnt coordinates. The chains warm up together, and are never tuned within a round of draws."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
 
 from lsdcore.common.arrays import Floats
 from lsdcore.common.progress import bar
 from lsdcore.engine import Chains, Run
 from lsdcore.interface.model import SamplerSettings
+from lsdcore.parallel.forks import share_out_if_slow
 from lsdcore.parallel.tasks import cores
 from lsdcore.sampling.adaptation import adapt
 from lsdcore.sampling.curvature import hessian, positive_inverse
 from lsdcore.sampling.kept import KeptRounds
 from lsdcore.sampling.pilot import Pilot
+from lsdcore.sampling.steps import LEAST_DEPTH, corrected_step, enough_depth
 from lsdcore.sampling.target import Target
 from lsdcore.sampling.transport import Transport
 
@@ -21,7 +24,9 @@ from lsdcore.sampling.transport import Transport
 # again; and a last stretch that only sets the step size.
 _BURN_IN, _WINDOWS, _SETTLING = 0.1, (0.12, 0.22, 0.4), 0.16
 _STEP_UPDATES = 3  # in each stretch
-_LEAST_DEPTH, _WARMUP_DEPTH = 2, 6
+# While none of the last transitions has diverged, a target that is not cautious is eased to the bold one.
+_BOLD_ACCEPTANCE, _CAUTIOUS_ACCEPTANCE, _LAST_TRANSITIONS = 0.8, 0.9, 400
+_FIRST_STEP_FACTOR = 1.5  # Stan's own tuning errs this much too small after so few iterations
 _ITERATIONS_AT_ONCE = 150  # no more than this is lost when a fit is killed
 _LEARNT_FROM, _PILOT_DRAWS = 1000, 400  # the most draws
 Advance = Callable[[float], None]
@@ -53,6 +58,10 @@ class Sampler:
         self.names = [p.full_name for p in model.parameters.free]
         self.may_bend = np.flatnonzero([p.family not in model.quiet_if_fixed for p in model.parameters.free])
         self.drawn: list[Floats] = []  # each round's (draw, parameter) values, before steering
+        self._last_window = np.empty((0, len(centre)))  # of the warm-up
+        self._paths_are_free = False
+        self._may_be_bold = self.acceptance < _CAUTIOUS_ACCEPTANCE
+        self._diverged: deque[float] = deque(maxlen=_LAST_TRANSITIONS)
 
     def warm_up(self, pilot: Pilot | None = None) -> bool:
         """Learn the coordinates and settle the step size. True if a similar fit's `pilot` saved most of that."""
@@ -67,6 +76,7 @@ class Sampler:
             learnt_from: list[tuple[Floats, Floats]] = []
             for share in windows:
                 draws = self._stretch(share, advance)
+                self._last_window = draws
                 learnt_from.append((draws, self._densities(draws)[1]))
                 self._learn(*map(np.concatenate, zip(*learnt_from[-2:], strict=True)))
             self._stretch(_SETTLING, advance)
@@ -88,28 +98,45 @@ class Sampler:
         self.step_size *= factor
         self.acceptance = 1 - (1 - self.acceptance) * factor**2
         self.max_depth = self.settings.max_depth
+        self._may_be_bold = False
+
+    def correct_steps(self, statistics: Mapping[str, Floats]) -> None:
+        """Aim the step size at the acceptance rate, from these statistics of transitions at the present size."""
+        self._diverged.extend(statistics["diverging"].T.ravel())
+        is_bold = self._may_be_bold and not any(self._diverged)
+        wanted = min(self.acceptance, _BOLD_ACCEPTANCE) if is_bold else self.acceptance
+        self.step_size = corrected_step(self.step_size, statistics["acceptance_rate"], wanted)
 
     def halve_paths(self, statistics: Mapping[str, Floats]) -> None:
         """Limit each path to half the usual length in a round with these `statistics`."""
-        self.max_depth = max(int(np.median(statistics["tree_depth"])) - 1, _LEAST_DEPTH)
+        halved = max(int(np.median(statistics["tree_depth"])) - 1, LEAST_DEPTH)
+        self.max_depth = min(halved, self.max_depth)
+
+    def free_paths(self) -> None:
+        """Let each path run until it turns, however long the steps are."""
+        self._paths_are_free = True
+
+    def learn_again(self) -> None:
+        """Learn the coordinates from all the draws so far. The chains go on from where they are."""
+        draws = _thinned([self._last_window, *self.drawn], _LEARNT_FROM)
+        self._learn(draws, self._densities(draws)[1])
 
     def retune(self) -> None:
-        """Learn the coordinates again from the draws so far, and settle the step size. The chains go on from there."""
-        draws = self._thinned(_LEARNT_FROM)
-        self._learn(draws, self._densities(draws)[1])
+        """Learn the coordinates again, and settle the step size."""
+        self.learn_again()
         with bar("Tuning again", self.settings.chains * self.settings.warmup * _SETTLING) as advance:
             self._stretch(_SETTLING, advance)
 
     def pilot(self) -> Pilot:
         """What a similar model can start from."""
-        return Pilot(self.names, self._thinned(_PILOT_DRAWS) - self.centre, self.step_size)
+        return Pilot(self.names, _thinned(self.drawn, _PILOT_DRAWS) - self.centre, self.step_size)
 
     def _start_from_mode(self, advance: Advance) -> None:
         """Start at draws from the normal approximation, and let Stan find a first step size."""
         self.target = self.steered.changed(self.transport.stan_data())
         self.positions = np.array([self._plausible_start() for _ in range(self.settings.chains)])
         burn_in = self._run(round(_BURN_IN * self.settings.warmup), 1, advance)
-        self.step_size = float(np.median(burn_in.statistics["step_size"]))
+        self.step_size = _FIRST_STEP_FACTOR * float(np.median(burn_in.statistics["step_size"]))
 
     def _plausible_start(self) -> Floats:
         z = self.rng.standard_normal(len(self.centre))
@@ -135,14 +162,16 @@ class Sampler:
         return True
 
     def _run(self, warmup: int, draws: int, advance: Advance, final: bool = False) -> Chains:
-        settings = self.settings
+        settings, enough = self.settings, enough_depth(self.step_size)
+        # Only a nearly normal posterior allows steps so long that the shortest path is enough.
+        is_limited = not final or (enough == LEAST_DEPTH and not self._paths_are_free)
         run = Run(
             warmup,
             draws,
             seed=int(self.rng.integers(2**31)),
             step_size=self.step_size,
             target_acceptance=self.acceptance,
-            max_depth=self.max_depth if final else min(self.max_depth, _WARMUP_DEPTH),
+            max_depth=min(self.max_depth, enough) if is_limited else self.max_depth,
             parallel=min(cores(), settings.chains),
             keep=("unbounded",),
         )
@@ -155,13 +184,9 @@ class Sampler:
     def _stretch(self, share: float, advance: Advance) -> Floats:
         """Draws at a step size that all chains share, corrected by their mean acceptance rate."""
         draws = []
-        for update in range(_STEP_UPDATES):
+        for _ in range(_STEP_UPDATES):
             chains = self._run(0, max(1, round(share * self.settings.warmup / _STEP_UPDATES)), advance)
-            accepted = np.clip(chains.statistics["acceptance_rate"].mean(), 0.01, 0.9999)
-            # The energy error is about normal, with an sd that grows as the square of the step.
-            change = np.sqrt(ndtri(self.acceptance / 2) / ndtri(accepted / 2))
-            # Later updates move less, so that the last step averages the stretch's evidence.
-            self.step_size *= float(np.clip(change ** (0.8 / (1 + update / 2)), 0.4, 1.6))
+            self.correct_steps(chains.statistics)
             draws.append(self._unsteered(chains))
         return np.concatenate(draws)
 
@@ -175,11 +200,14 @@ class Sampler:
     def _unsteered(self, chains: Chains) -> Floats:
         return self.transport.forward(chains.values["z"].reshape(-1, len(self.centre)))
 
-    def _thinned(self, most: int) -> Floats:
-        draws = np.concatenate(self.drawn)
-        return draws[np.linspace(0, len(draws) - 1, min(most, len(draws))).astype(int)]
-
     def _densities(self, draws: Floats) -> tuple[Floats, Floats]:
         """Each draw's log density, and its gradient."""
-        values, gradients = zip(*map(self.steered.density, draws), strict=True)
+        values, gradients = zip(
+            *share_out_if_slow([partial(self.steered.density, own) for own in draws]), strict=True
+        )
         return np.array(values), np.array(gradients)
+
+
+def _thinned(parts: list[Floats], most: int) -> Floats:
+    draws = np.concatenate(parts)
+    return draws[np.linspace(0, len(draws) - 1, min(most, len(draws))).astype(int)]

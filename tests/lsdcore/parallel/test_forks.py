@@ -105,7 +105,7 @@ def test_an_expected_module_is_imported_meanwhile_only_by_a_command(tmp_path, mo
 
 @pytest.mark.parametrize("size", [1, 2, 7])
 def test_a_shared_hessian_is_right(forking, monkeypatch, size):
-    monkeypatch.setattr(curvature, "_WORTH_FORKS", -1)
+    monkeypatch.setattr(forks, "_WORTH_FORKS", -1)
     root = np.random.default_rng(1).normal(size=(size, size))
     truth = root @ root.T
     found = curvature.hessian(lambda x: (x @ truth @ x / 2, truth @ x), np.ones(size))

@@ -35,8 +35,10 @@ def scripted(monkeypatch, *outcomes):
         return count, {"diverging": np.zeros(1)}
 
     actions = {
-        name: lambda *_, name=name: asked.append(name) for name in ("shorten_steps", "retune", "halve_paths")
+        name: lambda *_, name=name: asked.append(name)
+        for name in ("shorten_steps", "retune", "halve_paths", "free_paths", "learn_again")
     }
+    actions["correct_steps"] = lambda statistics: None
     settings, steered = SamplerSettings(first_draws=100), SimpleNamespace(model=None)
     monkeypatch.setattr(rounds, "Sample", new_sample)
     _, notes = rounds.sample_in_rounds(
@@ -50,11 +52,21 @@ def test_the_next_round_is_what_the_ess_suggests(monkeypatch):
 
 
 def test_divergent_rounds_become_warm_up(monkeypatch):
-    asked, notes = scripted(monkeypatch, (300, 8), (400, 0))
+    asked, notes = scripted(monkeypatch, (300, 10), (400, 0))
     assert asked == [100, "shorten_steps", "retune", 100]
     assert notes == [
-        "400 draws were set aside as warm-up. 2.0% of them diverged, so the chains went on with smaller steps."
+        "400 draws were set aside as warm-up. 2.5% of them diverged, so the chains went on with smaller steps."
     ]
+
+
+def test_a_long_way_to_go_is_worth_new_coordinates(monkeypatch):
+    assert scripted(monkeypatch, (150, 0), (440, 0))[0] == [100, "learn_again", 100]
+
+
+def test_a_first_rounds_few_divergences_are_kept_only_if_the_whole_sample_passes(monkeypatch):
+    assert scripted(monkeypatch, (150, 7), (440, 8)) == ([100, "learn_again", 100], [])
+    assert "800 draws were set aside" in scripted(monkeypatch, (150, 7), (440, 9), (400, 0))[1][0]
+    assert "400 draws were set aside" in scripted(monkeypatch, (440, 5), (400, 0))[1][0]
 
 
 def test_it_gives_up_on_divergences_that_stay(monkeypatch):
@@ -62,7 +74,7 @@ def test_it_gives_up_on_divergences_that_stay(monkeypatch):
 
 
 def test_a_slow_first_round_is_tuned_again(monkeypatch):
-    assert scripted(monkeypatch, (20, 0), (400, 0))[0] == [100, "retune", 100]
+    assert scripted(monkeypatch, (20, 0), (400, 0))[0] == [100, "free_paths", "retune", 100]
 
 
 def test_a_pilot_is_conditioned_on_what_is_held_and_extended_to_what_is_new():
