@@ -1,6 +1,5 @@
 """The files of a fit, and of an analysis of one."""
 
-from functools import partial
 from pathlib import Path
 
 from lsdcore.fitting.analysis import Analysis
@@ -18,7 +17,7 @@ def write_fit(fit: Fit, folder: Path) -> None:
         for name, table in tables(fit).items():
             write_csv(table, folder / f"{name}.csv")
 
-    share_out([partial(write_tree, fit.tree, folder / "fit.nc"), write_tables])
+    share_out([lambda: write_tree(fit.tree, folder / "fit.nc"), write_tables])
 
 
 def write_analysis(analysis: Analysis, folder: Path) -> None:

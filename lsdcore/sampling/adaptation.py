@@ -76,7 +76,7 @@ def _fit_bends(current: Transport, draws: Floats, gradients: Floats) -> Bends:
     # A is made triangular with the loose parameters first, so that V has the zeros that W must have.
     order = np.concatenate([bends.at, np.setdiff1d(np.arange(count), bends.at)])
     root = np.empty((count, count))
-    root[order] = np.linalg.qr(current.whitening[order].T, mode="r").T
+    root[order] = np.linalg.qr(current.whitening[order].T).R.T
     owner = np.repeat(np.arange(len(bends.at)), 2)  # of each feature
     is_free = np.arange(count)[:, None] > owner  # (parameter in that order, feature)
 

@@ -58,7 +58,7 @@ class Sampler:
         self.names = [p.full_name for p in model.parameters.free]
         self.may_bend = np.flatnonzero([p.family not in model.quiet_if_fixed for p in model.parameters.free])
         self.drawn: list[Floats] = []  # each round's (draw, parameter) values, before steering
-        self._last_window = np.empty((0, len(centre)))  # of the warm-up
+        self._last_window: Floats = np.empty((0, len(centre)))  # of the warm-up
         self._paths_are_free = False
         self._may_be_bold = self.acceptance < _CAUTIOUS_ACCEPTANCE
         self._diverged: deque[float] = deque(maxlen=_LAST_TRANSITIONS)

@@ -1,7 +1,7 @@
 """How every command that has a result ends."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -49,7 +49,7 @@ def save_and_print(
             unprinted.append(error)
 
     def write_and_announce(_: Any, folder: Path) -> None:
-        first = [load_plotting] if report and _PAGE not in sys.modules else []
+        first: list[Callable[[], Any]] = [load_plotting] if report and _PAGE not in sys.modules else []
         announce(share_out([*first, partial(write, folder)])[-1])
 
     replace(writer, write_files=write_and_announce).save(result, out, report)

@@ -125,7 +125,7 @@ def runs_asked_for(monkeypatch, **settings):
     def sample(starts, run, advance):
         runs.append((len(starts), run.warmup, run.draws, run.target_acceptance, run.max_depth))
         z = rng.normal(size=(len(starts), run.draws, 2))
-        statistics = {"acceptance_rate": z * 0 + 0.8, "step_size": z * 0 + 0.5, "diverging": z * 0}
+        statistics = {"acceptance_rate": z * 0 + 0.8, "step_size": z * 0 + 0.02, "diverging": z * 0}
         return Chains({"z": z, "unbounded": z}, statistics)
 
     model = SimpleNamespace(
