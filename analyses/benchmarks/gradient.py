@@ -45,7 +45,9 @@ def program(checkout: Path, files: list[str]) -> tuple[Any, np.ndarray]:
         environment = os.environ | {"PYTHONPATH": str(checkout)}
         subprocess.run([sys.executable, "-c", EXPORT, out, *files], cwd=checkout, env=environment, check=True)
         name, data, start = pickle.loads(out.read_bytes())
-    return stanli.Model(stan_file=str(checkout / "stan" / name), data=data), start
+    source = checkout / "stan" / name
+    translated = stanli.stan_to_mir(source.read_text(encoding="utf-8"), include_paths=[source.parent])
+    return stanli.Model(mir=translated, data=data, fast_math=checkout == ROOT), start  # as each one loads it
 
 
 def least_times(programs: list[tuple[Any, np.ndarray]], repeats: int) -> np.ndarray:

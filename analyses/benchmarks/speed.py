@@ -3,7 +3,9 @@
 python analyses/benchmarks/speed.py RELEASE_CHECKOUT OUT_FOLDER [WORK ...]
 """
 
+import compileall
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +55,8 @@ SEEDS = (1, 2, 3)
 
 def main(release: str, out: Path, names: list[str]) -> None:
     checkouts = {"release": release, "now": str(ANALYSES.parent)}
+    for checkout, package in product(checkouts.values(), ("lsdcore", "prodtrend")):
+        compileall.compile_dir(Path(checkout, package), quiet=1)  # as pip does
     for name in names:
         times: dict[str, list[tuple[float, float, float]]] = {which: [] for which in checkouts}
         for seed in SEEDS:

@@ -50,7 +50,7 @@ def fit_model(
     with threadpool_limits(1), np.errstate(all="ignore"):  # these matrices are too small to share out
         found, mode_warnings = best_mode(model, engine, start)
         theta = model.parameters.theta(found.mode.point[None])  # (1, parameter)
-        evaluation = model.evaluate(theta)
+        evaluation = found.evaluation
         objective = model.objective(theta, evaluation)
         quantities = model.with_yields(theta, evaluation.quantities)
         labels, scalars = summary.scalars(model, theta, quantities)

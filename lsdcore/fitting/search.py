@@ -7,7 +7,7 @@ import numpy as np
 from lsdcore.common.arrays import Floats
 from lsdcore.common.errors import InputError
 from lsdcore.common.progress import bar
-from lsdcore.interface.model import Model
+from lsdcore.interface.model import Evaluation, Model
 from lsdcore.sampling.mode import SAME_OBJECTIVE, Mode, find_modes
 from lsdcore.sampling.target import Target
 
@@ -21,6 +21,7 @@ class Found(NamedTuple):
     centre: Floats  # the mode with the Jacobian, on the unbounded scale, where sampling starts
     mode: Mode
     difference: float  # between Stan's objective and the exact NumPy one, after refining it if need be
+    evaluation: Evaluation  # at the mode
 
 
 def best_mode(model: Model, engine: str, start: Floats | None) -> tuple[Found, list[str]]:
@@ -51,10 +52,19 @@ def best_mode(model: Model, engine: str, start: Floats | None) -> tuple[Found, l
 
 def _as_fixed(model: Model) -> Found:
     nowhere = np.empty(0)
-    objective = sum(part[0] for part in model.objective(model.parameters.start[None]).values())
+    objective, evaluation = _exact(model, nowhere)
     if not np.isfinite(objective):
         raise InputError(f"{model.source}: the model cannot be evaluated at its fixed values. Change them.")
-    return Found(None, nowhere, Mode(nowhere, objective - model.constant, 0.0, np.empty((0, 0))), 0.0)
+    return Found(
+        None, nowhere, Mode(nowhere, objective - model.constant, 0.0, np.empty((0, 0))), 0.0, evaluation
+    )
+
+
+def _exact(model: Model, point: Floats) -> tuple[float, Evaluation]:
+    """NumPy's objective at an unbounded `point`, and the evaluation behind it."""
+    theta = model.parameters.theta(point[None])
+    evaluation = model.evaluate(theta)
+    return sum(part[0] for part in model.objective(theta, evaluation).values()), evaluation
 
 
 def _find_mode(model: Model, engine: str, start: Floats | None) -> Found:
@@ -73,8 +83,8 @@ def _find_mode(model: Model, engine: str, start: Floats | None) -> Found:
                     f"{model.source}: the model cannot be evaluated at its starting values. Change them."
                 )
             centre, mode = find_modes(density, parameters, point)
-            exact = sum(part[0] for part in model.objective(parameters.theta(mode.point[None])).values())
+            exact, evaluation = _exact(model, mode.point)
             difference = abs(exact - model.constant - mode.objective)
             if difference < AGREEMENT or not model.refine():
-                return Found(target, centre, mode, difference)
+                return Found(target, centre, mode, difference, evaluation)
             point = centre

@@ -36,9 +36,7 @@ def quantile_plots(rows: pd.DataFrame) -> Figure:
     return figure
 
 
-def _ranges(
-    ax: Axes, rows: pd.DataFrame, by: pd.Series, colour: str = BLUE, label: str = ""
-) -> None:
+def _ranges(ax: Axes, rows: pd.DataFrame, by: pd.Series, colour: str = BLUE, label: str = "") -> None:
     """The median, quartiles and 90% range of each group."""
     found = rows["residual"].groupby(by).quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95])).unstack()
     ax.vlines(found.index, found[0.05], found[0.95], color=colour, linewidth=0.7)

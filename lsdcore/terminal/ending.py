@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -50,7 +49,7 @@ def save_and_print(
 
     def write_and_announce(_: Any, folder: Path) -> None:
         first: list[Callable[[], Any]] = [load_plotting] if report and _PAGE not in sys.modules else []
-        announce(share_out([*first, partial(write, folder)])[-1])
+        announce(share_out([*first, lambda: write(folder)])[-1])
 
     replace(writer, write_files=write_and_announce).save(result, out, report)
     if unprinted:

@@ -14,11 +14,13 @@ import numpy as np
 import pandas as pd
 
 from lsdcore.common.arrays import Floats
+from lsdcore.common.errors import InputError
 from lsdcore.models.length.fishing import TINY, Exposure, Removal
 from lsdcore.models.length.settings import LengthSettings
 from lsdcore.models.length.steps import Gear
 
 _TOLERANCE, _MOST_ROUNDS = 1e-10, 60
+_LOOSEST = 1e-3  # of a share of the effort, after the last round: a collapsed stock settles slowly
 
 
 def combined(gears: Mapping[str, Gear], catches: Mapping[str, float], names: Sequence[str]) -> Gear:
@@ -55,6 +57,10 @@ def by_fleets(
         effort, tried = effort_on(removal.fished_numbers), effort
         if np.abs(effort - tried).max() < _TOLERANCE:
             break
+    if (np.abs(effort - tried) > _LOOSEST).any():
+        raise InputError(
+            "The fleets' catches could not all be taken in their shares. Check each fleet's catch and size limits."
+        )
     return removal, exposure
 
 

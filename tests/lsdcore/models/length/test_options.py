@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import lsdcore
 from lsdcore import InputError
 from lsdcore.models.length.dynamics import Dynamics
+from lsdcore.models.length.equilibrium import at_rates
 from lsdcore.models.length.history import efforts, reconstruct
 from lsdcore.models.registry import load_model
 from lsdcore.sampling.target import Target
@@ -170,3 +171,27 @@ def test_peels_are_projected_through_the_catches_that_followed(tmp_path):
     assert list(biomass) == [2012, 2013, 2014]
     assert_allclose(biomass.loc[2015], fit.map["Bcurr"].item(), rtol=1e-4)
     assert_allclose(biomass.loc[2017], biomass.loc[2017, 2014], rtol=1e-4)
+
+
+def test_a_crowded_steady_state_gives_its_own_density_however_strong_the_dependence(tmp_path):
+    model = load_model(with_options(tmp_path, 5))
+    theta = model.parameters.theta(random_points(model, 5, 8))
+    theta[:, model.schedule.growth_dd[0]] = np.tile([0.9, 0.99], 4)
+    dynamics, steps = Dynamics(model.schedule, theta), model.schedule.last_year
+    rate = np.broadcast_to(np.repeat([0.01, 0.1, 1, 4], 2), dynamics.r0.shape)
+    survival = [at_rates(dynamics, step, rate, 0.1 * rate)[0] for step in steps]
+    for recruits in (0.5 * dynamics.r0, dynamics.r0, 2 * dynamics.r0):
+        numbers = later = dynamics.steady(steps, survival, recruits)
+        for step, surviving in zip(steps, survival, strict=True):
+            later = dynamics.among(numbers).advance(later * surviving, step, recruits)
+        assert_allclose(later @ dynamics.weight, numbers @ dynamics.weight, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("module", "seed", "message"), [("dynamics", 4, "no steady state"), ("fleets", 2, "shares")]
+)
+def test_an_iteration_that_does_not_settle_is_an_error(tmp_path, monkeypatch, module, seed, message):
+    monkeypatch.setattr(f"lsdcore.models.length.{module}._MOST_ROUNDS", 1)
+    monkeypatch.setattr("lsdcore.models.length.fleets._LOOSEST", 1e-8)
+    with pytest.raises(InputError, match=message):
+        levels(with_options(tmp_path, seed))
