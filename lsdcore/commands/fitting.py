@@ -62,6 +62,7 @@ def fit(
     from lsdcore.storage.provenance import recorded
 
     check_folder(out)
+    expect_import("scipy.optimize")
     expect_import("dask.array")  # which xarray loads for its first array
     if report:
         expect_import("lsdcore.results.page")

@@ -4,7 +4,6 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import OptimizeResult, minimize
 
 from lsdcore.common.arrays import Floats
 from lsdcore.interface.parameters import Parameters
@@ -94,6 +93,8 @@ def _descend(objective: Density, point: Floats, inverse: Floats) -> tuple[Floats
 
     It is restarted while a failed line search still leaves it making progress.
     """
+    from scipy.optimize import OptimizeResult, minimize  # slow to import, and a command does it meanwhile
+
     values: list[float] = []
 
     def has_stalled() -> bool:

@@ -4,6 +4,7 @@ In these tables `r`, `fleet`, `step`, `stage` and `cell` are positions counted f
 a parameter holds its position in `theta`.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -112,15 +113,17 @@ def length_rows(data: Data, schedule: Schedule) -> pd.DataFrame:
         )
     parts = []
     for (_, stage), rows in data.lengths.groupby(["number", "sex"]):
-        sample = rows.iloc[0]
-        shares = np.bincount(rows["bin"], rows["proportion"], minlength=len(schedule.sizes))
+        sample = rows.iloc[0].to_dict()
+        shares = np.bincount(
+            rows["bin"].to_numpy(), rows["proportion"].to_numpy(), minlength=len(schedule.sizes)
+        )
         if shares.sum() > 0:
             parts.append(_stage_of_sample(section, sample, stage, shares / shares.sum(), schedule))
     return _numbered(parts, 0)
 
 
 def _stage_of_sample(
-    section: Lengths, sample: pd.Series, stage: str, shares: Floats, schedule: Schedule
+    section: Lengths, sample: Mapping[Any, Any], stage: str, shares: Floats, schedule: Schedule
 ) -> dict[str, Any]:
     first, last = tail_bins(section, stage, sample["region"], schedule)
     pooled = np.add.reduceat(shares, [0, *range(first + 1, last + 1)])
@@ -135,7 +138,9 @@ def _whole_sample(section: Lengths, rows: pd.DataFrame, schedule: Schedule) -> d
     for stage in STAGES:
         own = rows[rows["sex"] == stage]
         shares = np.bincount(own["bin"], own["proportion"], len(schedule.sizes)) / rows["proportion"].sum()
-        stages.append(_stage_of_sample(section, (own if len(own) else rows).iloc[0], stage, shares, schedule))
+        stages.append(
+            _stage_of_sample(section, (own if len(own) else rows).iloc[0].to_dict(), stage, shares, schedule)
+        )
     name = data_set_name("lengths", rows["region"].iloc[0], schedule)
     return _joined(stages) | {"data_set": name, "normal": True}
 
@@ -159,12 +164,12 @@ def sex_ratio_rows(data: Data, schedule: Schedule, first_sample: int) -> pd.Data
         return pd.DataFrame()
     parts = []
     for _, rows in data.sex_ratios.groupby("number"):
-        shares = np.bincount(rows["sex"].map(STAGES.index), rows["proportion"], minlength=3)
+        stages = [STAGES.index(sex) for sex in rows["sex"].tolist()]
+        shares = np.bincount(stages, rows["proportion"].to_numpy(), minlength=3)
         cells = {"group": STAGES, "stage": -1, "cell": np.arange(3)}
-        sample = rows.iloc[0].copy()
-        sample["weight"] = rows.drop_duplicates("sex")[
-            "weight"
-        ].mean()  # the sexes of a length sample can differ
+        # The sexes of a length sample can differ in weight.
+        weights = rows["weight"].to_numpy()[np.unique(stages, return_index=True)[1]]
+        sample = rows.iloc[0].to_dict() | {"weight": weights.mean()}
         parts.append(_composition("sex_ratios", section, sample, shares / shares.sum(), schedule, "") | cells)
     return _numbered(parts, first_sample)
 
@@ -172,7 +177,7 @@ def sex_ratio_rows(data: Data, schedule: Schedule, first_sample: int) -> pd.Data
 def _composition(
     name: str,
     section: Lengths | SexRatios,
-    sample: pd.Series,
+    sample: Mapping[Any, Any],
     shares: np.ndarray,
     schedule: Schedule,
     stage: str,
