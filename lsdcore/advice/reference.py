@@ -15,6 +15,7 @@ from lsdcore.interface.structured import RATES, region_labels
 from lsdcore.parallel.batch import Batch
 
 _OF_MSY = ("MSY", "Bmsy", "SSBmsy", "Umsy", "Bcurr_over_Bmsy", "U40", "U40now", "Ucurr_over_U40")
+_MATCHED = 1e-4  # how nearly U_R must give B_R
 _MEASURES = (
     "level",
     "managed_catch_t",
@@ -65,6 +66,8 @@ def reference_levels(basis: Basis, settings: Reference, size_limits: list[Floats
     reference_biomass = (best_catch["biomass_t"] + best_rate["biomass_t"]) / 2
     for _ in range(3):  # each trial sharpens the next interpolation
         matched = search.trial(RATE, search.rate_for(reference_biomass[: search.count]))
+        if np.allclose(matched["biomass_t"], reference_biomass, rtol=_MATCHED):
+            break
 
     regions = region_labels(basis.regions)
     levels = pd.DataFrame(

@@ -8,7 +8,7 @@ import itertools
 import numpy as np
 
 from lsdcore.advice.catches import Order
-from lsdcore.advice.paths import run
+from lsdcore.advice.paths import Paths, run
 from lsdcore.advice.projection_start import Basis
 from lsdcore.advice.refining import Tried, candidates, next_level
 from lsdcore.advice.settings import Reference
@@ -41,6 +41,7 @@ class Search:
         group_catch = self.linked @ managed.sum(axis=(0, 2))
         self.split = managed / group_catch[:, None]  # (sector, region, season) shares of a group's catch
         self.trials: dict[str, list[Trial]] = {CATCH: [], RATE: []}
+        self._closed: Paths | None = None  # with no managed fishing, which both kinds of rule try
 
     def explore(self) -> None:
         """Bracket the best level of each kind of rule, and close in on it."""
@@ -78,9 +79,13 @@ class Search:
         else:  # the managed catch only says how the rate's catch is split
             catch = unmanaged + self.split
             rate = level[:, None]
-        paths = run(
-            self.basis, lambda position, *_: Order(catch[..., None], rate, self.size_limits[position])
-        )
+        paths = None if level.any() else self._closed
+        if paths is None:
+            paths = run(
+                self.basis, lambda position, *_: Order(catch[..., None], rate, self.size_limits[position])
+            )
+        if not level.any():
+            self._closed = paths
 
         # Each is (scored year, region or total, draw).
         scored = slice(-self.settings.scored_years, None)

@@ -11,9 +11,8 @@ from importlib import import_module
 
 _owned: ContextVar[bool] = ContextVar("process_owned", default=False)
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's 700 spends a tenth of a short command on collecting
-_SWITCH_SECONDS = (
-    0.0002  # Python's 5 ms is longer than a gradient, and each would wait that long for its turn
-)
+# Python's own 5 ms between threads' turns is longer than a gradient, which would wait that long.
+_SWITCH_SECONDS = 0.0001
 _expected: list[str] = []
 _importers: list[threading.Thread] = []
 
@@ -28,7 +27,6 @@ def owning() -> Iterator[None]:
         yield
     finally:
         _expected.clear()
-        finish_imports()
         gc.set_threshold(*thresholds)
         _owned.reset(token)
 
@@ -44,8 +42,12 @@ def expect_import(module: str) -> None:
         _expected.append(module)
 
 
-def begin_imports() -> None:
-    """Import what is expected, on a thread. Call it just before long work that leaves Python free."""
+@contextmanager
+def importing_meanwhile() -> Iterator[None]:
+    """Import what is expected on a thread, during work that leaves Python free.
+
+    Two threads that enter one package by different modules can break it, so the work should import little.
+    """
 
     def load(modules: list[str]) -> None:
         interval = sys.getswitchinterval()
@@ -59,6 +61,10 @@ def begin_imports() -> None:
         _importers.append(threading.Thread(target=load, args=(_expected.copy(),)))
         _expected.clear()
         _importers[-1].start()
+    try:
+        yield
+    finally:
+        finish_imports()
 
 
 def finish_imports() -> None:

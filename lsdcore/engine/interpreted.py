@@ -13,7 +13,6 @@ import numpy as np
 
 from lsdcore.common.arrays import Floats
 from lsdcore.common.errors import EngineError
-from lsdcore.common.process import begin_imports
 from lsdcore.engine.program import STATISTICS, Chains, Run, Values
 from lsdcore.engine.runtime import on_its_thread, stanli
 from lsdcore.engine.translation import translated
@@ -78,11 +77,9 @@ class StanliProgram:
     def __init__(self, source: Path, data: Values) -> None:
         self._name = source.name
         with _reported(f"load {self._name}"):
-            program = translated(source)
-            begin_imports()
             # Fast mode computes repeated work once, and changes only the rounding. The translation is an
             # ordinary one, since a fast one turns our integer arithmetic into calls that stanli refuses.
-            self._model = stanli().Model(mir=program, data=dict(data), fast_math=True)
+            self._model = stanli().Model(mir=translated(source), data=dict(data), fast_math=True)
         self._unbounded: dict[tuple[str, ...], bool] = {}
 
     @on_its_thread

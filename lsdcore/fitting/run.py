@@ -61,6 +61,7 @@ def fit_model(
         if not map_only and found.target is not None:
             kept = KeptRounds(resume)
             sampler = Sampler(found.target, found.centre, model.settings.sampler, seed, kept)
+            found = found._replace(target=None)  # a loaded program can hold 100 MB
             if sampler.warm_up(pilot):
                 notes.append("The sampler started from the coordinates that the base fit learnt.")
             sample, tuning = sample_in_rounds(sampler)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lsdcore.common.arrays import Floats
 from lsdcore.common.errors import InputError
+from lsdcore.common.process import importing_meanwhile
 from lsdcore.common.progress import bar
 from lsdcore.interface.model import Evaluation, Model
 from lsdcore.sampling.mode import SAME_OBJECTIVE, Mode, find_modes
@@ -77,12 +78,13 @@ def _find_mode(model: Model, engine: str, start: Floats | None) -> Found:
             return target.density(z)
 
         while True:
-            target = Target(model, engine)
-            if not np.isfinite(target.density(point)[0]):
-                raise InputError(
-                    f"{model.source}: the model cannot be evaluated at its starting values. Change them."
-                )
-            centre, mode = find_modes(density, parameters, point)
+            with importing_meanwhile():
+                target = Target(model, engine)
+                if not np.isfinite(target.density(point)[0]):
+                    raise InputError(
+                        f"{model.source}: the model cannot be evaluated at its starting values. Change them."
+                    )
+                centre, mode = find_modes(density, parameters, point)
             exact, evaluation = _exact(model, mode.point)
             difference = abs(exact - model.constant - mode.objective)
             if difference < AGREEMENT or not model.refine():

@@ -26,7 +26,6 @@ _WORTH_FORKS = 0.3  # seconds of work
 
 def can_fork() -> bool:
     """Whether a fork is safe now."""
-    finish_imports()
     alone = threading.active_count() == 1 and multiprocessing.parent_process() is None
     return sys.platform == "linux" and is_owned() and alone
 
@@ -37,6 +36,7 @@ def share_out(pieces: Sequence[Callable[[], R]], workers: int | None = None) -> 
     What a piece changes in a fork's memory is lost. If a fork fails, its pieces are done again here, to raise any
     error as usual. A fork does many pieces, since its first is slowed by copying memory and filling caches.
     """
+    finish_imports()
     workers = min(workers or cores(), _MOST, len(pieces))
     done: dict[int, R] = {}
     if workers > 1 and can_fork():

@@ -16,9 +16,8 @@ LOOSE_SD = 0.15  # on the probit scale, where a flat prior alone gives 1
 MOST_BENDS = 10
 _DRAWS_A_BEND = 8
 _PRIOR_DRAWS = 0.5  # for each parameter: the weight of the last whitening
-_STRAIGHT_DRAWS = (
-    200.0  # the weight of the belief that nothing bends, where the residuals have a variance of 1
-)
+# The weight of the belief that nothing bends, in draws whose residuals have a variance of 1.
+_STRAIGHT_DRAWS = 200.0
 _PASSES = 4
 
 
@@ -83,7 +82,8 @@ def _fit_bends(current: Transport, draws: Floats, gradients: Floats) -> Bends:
     features, slopes = bends.features(draws)  # (draw, feature)
     features = features - features.mean(axis=0)
     rows = root[bends.at[owner]]  # (feature, parameter)
-    in_z = bends.straighten(draws, gradients)[1] @ root  # (draw, parameter)
+    straight_gradients = bends.straighten(draws, gradients)[1]
+    in_z = straight_gradients @ root  # (draw, parameter)
     unbent = np.linalg.solve(root, draws.T).T + gradients @ root
     # Each feature is scaled to have about one draw's worth of effect on one draw.
     size = np.sqrt((features**2 + slopes**2 * (rows**2).sum(axis=1)).mean(axis=0)) + 1e-12
@@ -98,9 +98,8 @@ def _fit_bends(current: Transport, draws: Floats, gradients: Floats) -> Bends:
         change = flat.reshape(draws.shape) - flat.reshape(draws.shape).mean(axis=0)
         return ((change.T @ features - in_z.T @ (slopes * (change @ rows.T))) * scale).ravel()
 
-    noise = (current.inverse(draws) + in_z @ np.linalg.solve(root, current.whitening)).var(axis=0).mean()
+    residual = current.inverse(draws) + straight_gradients @ current.whitening
+    damping = np.sqrt(_STRAIGHT_DRAWS * residual.var(axis=0).mean())
     operator = LinearOperator((draws.size, scale.size), removed, transposed, dtype=float)
-    solved = lsqr(
-        operator, (unbent - unbent.mean(axis=0)).ravel(), damp=np.sqrt(_STRAIGHT_DRAWS * noise), iter_lim=60
-    )[0]
+    solved = lsqr(operator, (unbent - unbent.mean(axis=0)).ravel(), damp=damping, iter_lim=60)[0]
     return replace(bends, weights=root @ (solved.reshape(scale.shape) * scale))

@@ -202,9 +202,8 @@ class Sampler:
 
     def _densities(self, draws: Floats) -> tuple[Floats, Floats]:
         """Each draw's log density, and its gradient."""
-        values, gradients = zip(
-            *share_out_if_slow([partial(self.steered.density, own) for own in draws]), strict=True
-        )
+        found = share_out_if_slow([partial(self.steered.density, own) for own in draws])
+        values, gradients = zip(*found, strict=True)
         return np.array(values), np.array(gradients)
 
 

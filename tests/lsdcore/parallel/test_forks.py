@@ -94,8 +94,8 @@ def test_an_expected_module_is_imported_meanwhile_only_by_a_command(tmp_path, mo
     def fit():
         process.expect_import("slow_to_import")
         process.expect_import("no_such_module")
-        process.begin_imports()
-        process.finish_imports()
+        with process.importing_meanwhile():
+            pass
         return sys.modules.pop("slow_to_import", None)
 
     assert fit() is None
